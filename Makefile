@@ -1,11 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
-READY := .venv/.installed
+# Type checkers see the package through a link to each file, so a new file needs a new install.
+FILES := $(firstword $(shell find tailproof estimators asymptotics derivations -name '*.py' | sort | cksum))
+RUNNABLE := .venv/.runnable-$(FILES)
+READY := .venv/.developing-$(FILES)
 LOSS_ALAE ?= $(wildcard ../shared/data/loss_alae.csv)
 
 .PHONY: demo test lint generate docs benchmarks studies
 
-demo: $(READY)
+demo: $(RUNNABLE)
 	@echo "Simulated data from a Frank copula, whose true eta is 0.5:"
 	$(BIN)/tailproof eta examples/simulated_claims.csv
 
@@ -18,7 +21,7 @@ lint: $(READY)
 	$(BIN)/mypy
 
 generate: $(READY)
-	$(BIN)/python -m derivations.generate
+	$(BIN)/python -m tailproof.derivations.generate
 
 docs: $(READY)
 	$(BIN)/python docs/generate.py $(LOSS_ALAE)
@@ -30,8 +33,13 @@ benchmarks: $(READY)
 studies: $(READY)
 	for name in eta_intervals thresholds stdf_accuracy; do $(BIN)/python benchmarks/$$name.py || exit; done
 
-$(READY): pyproject.toml
+$(BIN)/python:
 	$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'tailproof needs Python 3.11 or later: make PYTHON=python3.12')"
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable '.[dev]'
-	touch $@
+
+$(READY): EXTRAS := [dev]
+$(RUNNABLE) $(READY): pyproject.toml | $(BIN)/python
+	rm -rf build/__editable__.* .venv/.runnable-* .venv/.developing-*
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
+		--config-settings editable_mode=strict --editable '.$(EXTRAS)'
+	touch $(RUNNABLE) $@

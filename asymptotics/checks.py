@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-
-from asymptotics.errors import InputError
+from tailproof.asymptotics.errors import InputError
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]

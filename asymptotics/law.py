@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-
-from asymptotics import checks
-from asymptotics.checks import Floats
-from asymptotics.errors import InputError
-from asymptotics.methods import LIMITS, Formula
+from tailproof.asymptotics import checks
+from tailproof.asymptotics.checks import Floats
+from tailproof.asymptotics.errors import InputError
+from tailproof.asymptotics.methods import LIMITS, Formula
 
 _LARGEST_ALPHA_SEARCHED = 100.0
 
@@ -103,7 +102,7 @@ class Law:
 
     def formulas(self, style: str = "text") -> dict[str, str]:
         """The derived formulas by name, as "text" or "latex". rho_0 is the true rho."""
-        from asymptotics.generated.formulas import FORMULAS
+        from tailproof.asymptotics.generated.formulas import FORMULAS
 
         return dict(FORMULAS[checks.choice("style", style, FORMULAS)][self.method])
 

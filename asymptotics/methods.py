@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-
-from asymptotics import regression
-from asymptotics.checks import Floats
-from asymptotics.generated import laws
+from tailproof.asymptotics import regression
+from tailproof.asymptotics.checks import Floats
+from tailproof.asymptotics.generated import laws
 
 Formula = Callable[..., tuple[Any, ...]]
 

@@ -4,9 +4,8 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-
-from asymptotics.checks import Floats
-from asymptotics.generated import regression as derived
+from tailproof.asymptotics.checks import Floats
+from tailproof.asymptotics.generated import regression as derived
 
 # A double exponential rule for the mean of a function of a standard exponential variable.
 _STEP = 0.2

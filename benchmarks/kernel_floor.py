@@ -4,10 +4,9 @@ import math
 
 import numba
 import numpy as np
+from tailproof.estimators.compiled import simd
+from tailproof.estimators.compiled.epd_divergence import _data_share
 from timing import best_time, report
-
-from estimators.compiled import simd
-from estimators.compiled.epd_divergence import _data_share
 
 NODES, PASSES = 160, 2000
 

@@ -1,8 +1,7 @@
 """Exact arithmetic on rational functions, much quicker than SymPy's general simplification."""
 
 import sympy as sp
-
-from derivations.symbols import alpha, eta
+from tailproof.derivations.symbols import alpha, eta
 
 _TILT = sp.Dummy("tilt", positive=True)
 _LARGEST_SIMPLIFIED = 50  # operations; simplify can take minutes beyond

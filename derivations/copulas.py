@@ -7,10 +7,9 @@ from typing import Any
 
 import sympy as sp
 from mpmath import mp
-
-from derivations.codegen import Function
-from derivations.expansion import TailExpansion, expand_tail, joint_tail
-from derivations.symbols import t, u, v, x, y
+from tailproof.derivations.codegen import Function
+from tailproof.derivations.expansion import TailExpansion, expand_tail, joint_tail
+from tailproof.derivations.symbols import t, u, v, x, y
 
 theta = sp.Symbol("theta", real=True)
 correlation = sp.Symbol("correlation", real=True)

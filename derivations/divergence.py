@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 
 import sympy as sp
-
-from derivations.symbols import alpha
+from tailproof.derivations.symbols import alpha
 
 
 class box_cox(sp.Function):

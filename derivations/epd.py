@@ -3,10 +3,9 @@
 from functools import cache
 
 import sympy as sp
-
-from derivations.divergence import data_term, model_integrand, with_derivatives
-from derivations.pareto import on_log_scale
-from derivations.symbols import alpha, delta, eta, log_z, rho, z
+from tailproof.derivations.divergence import data_term, model_integrand, with_derivatives
+from tailproof.derivations.pareto import on_log_scale
+from tailproof.derivations.symbols import alpha, delta, eta, log_z, rho, z
 
 PARAMETERS = (eta, delta)
 SURVIVAL = (z * (1 + delta - delta * z ** (rho / eta))) ** (-1 / eta)

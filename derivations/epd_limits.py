@@ -3,12 +3,11 @@
 from functools import cache
 
 import sympy as sp
-
-from derivations import epd
-from derivations.algebra import tidy
-from derivations.estimating import LimitLaw, sandwich
-from derivations.pareto import covariance_matrix, drift, expectation
-from derivations.symbols import alpha, delta, eta, log_z, rho, z
+from tailproof.derivations import epd
+from tailproof.derivations.algebra import tidy
+from tailproof.derivations.estimating import LimitLaw, sandwich
+from tailproof.derivations.pareto import covariance_matrix, drift, expectation
+from tailproof.derivations.symbols import alpha, delta, eta, log_z, rho, z
 
 # Every entry of B and C carries this factor, which cancels in the sandwich.
 SCALE = eta ** (-alpha)

@@ -4,11 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
-
-from derivations.algebra import tidy
-from derivations.errors import DerivationError, require_expression
-from derivations.pareto import covariance_matrix, drift, expectation, on_log_scale, terms_in_log_z
-from derivations.symbols import eta, log_z
+from tailproof.derivations.algebra import tidy
+from tailproof.derivations.errors import DerivationError, require_expression
+from tailproof.derivations.pareto import covariance_matrix, drift, expectation, on_log_scale, terms_in_log_z
+from tailproof.derivations.symbols import eta, log_z
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,7 @@ def estimating_law(
     psi holds one function of z for each parameter. limits maps each parameter to its value under an
     exact Pareto tail; by default the one parameter is eta itself.
 
-    >>> from derivations.symbols import eta, z
+    >>> from tailproof.derivations.symbols import eta, z
     >>> estimating_law(sp.log(z) - eta).variance
     eta**2
     """

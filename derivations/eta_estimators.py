@@ -3,13 +3,12 @@
 from functools import cache
 
 import sympy as sp
-
-from derivations import epd_limits
-from derivations.algebra import tidy
-from derivations.divergence import data_term, with_derivatives
-from derivations.estimating import LimitLaw, estimating_law, sandwich
-from derivations.pareto import expectation
-from derivations.symbols import alpha, delta, eta, log_z, rho
+from tailproof.derivations import epd_limits
+from tailproof.derivations.algebra import tidy
+from tailproof.derivations.divergence import data_term, with_derivatives
+from tailproof.derivations.estimating import LimitLaw, estimating_law, sandwich
+from tailproof.derivations.pareto import expectation
+from tailproof.derivations.symbols import alpha, delta, eta, log_z, rho
 
 # Averages over the relative excesses: of log z, of its square, and of z^(rho / hill).
 hill, second_moment, power_mean = sp.symbols("hill second_moment power_mean", positive=True)

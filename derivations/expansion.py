@@ -6,10 +6,9 @@ from typing import Any
 
 import sympy as sp
 from mpmath import mp
-
-from derivations.errors import DerivationError, require_expression
-from derivations.series import leading_terms
-from derivations.symbols import t, u, v, x, y
+from tailproof.derivations.errors import DerivationError, require_expression
+from tailproof.derivations.series import leading_terms
+from tailproof.derivations.symbols import t, u, v, x, y
 
 GENERIC_POINT = {x: sp.Rational(577, 1009), y: sp.Rational(1613, 1999)}
 _GRID = [sp.Rational(k, 1000) for k in (1, 10, 50, *range(100, 1000, 100), 950, 990, 999)]
@@ -176,7 +175,7 @@ def expand_copula(
     `variables` are its two symbols, by default in alphabetical order. `parameters` gives any other symbol
     a typical value: the result keeps the symbol, and holds wherever the powers keep the order they have there.
 
-    >>> from derivations.symbols import u, v
+    >>> from tailproof.derivations.symbols import u, v
     >>> expansion = expand_copula(u * v * (1 - (1 - u) * (1 - v)))
     >>> expansion.eta, expansion.q1, expansion.xi
     (1/3, -t/2, 2*x*y/(x + y))

@@ -1,13 +1,12 @@
-"""`python -m derivations.generate [MODULE ...]` rewrites asymptotics/generated/ from the derivations."""
+"""`python -m tailproof.derivations.generate [MODULE ...]` rewrites asymptotics/generated/ from the derivations."""
 
 import json
 import sys
 from pathlib import Path
 
 import sympy as sp
-
-from derivations.codegen import HEADER, module_source
-from derivations.targets import MODULES, displayed_formulas
+from tailproof.derivations.codegen import HEADER, module_source
+from tailproof.derivations.targets import MODULES, displayed_formulas
 
 TARGET = Path(__file__).resolve().parent.parent / "asymptotics" / "generated"
 

@@ -9,12 +9,11 @@ from functools import cache
 
 import sympy as sp
 from sympy.codegen.cfunctions import expm1
-
-from derivations.algebra import tidy
-from derivations.divergence import with_derivatives
-from derivations.eta_estimators import exponential_psi
-from derivations.pareto import expectation, log_excess_shift
-from derivations.symbols import alpha, eta, log_z
+from tailproof.derivations.algebra import tidy
+from tailproof.derivations.divergence import with_derivatives
+from tailproof.derivations.eta_estimators import exponential_psi
+from tailproof.derivations.pareto import expectation, log_excess_shift
+from tailproof.derivations.symbols import alpha, eta, log_z
 
 log_position = sp.Symbol("log_position", negative=True)  # log(j / (m + 1))
 _AT_LOG_EXCESS = {log_position: -log_z / eta}

@@ -10,9 +10,8 @@ from math import inf
 from typing import Any
 
 import sympy as sp
-
-from derivations.errors import DerivationError
-from derivations.symbols import t
+from tailproof.derivations.errors import DerivationError
+from tailproof.derivations.symbols import t
 
 _DIGITS = 60
 _NEGLIGIBLE = sp.Float("1e-40")

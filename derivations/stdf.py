@@ -9,12 +9,11 @@ from collections.abc import Callable, Sequence
 from functools import cache
 
 import sympy as sp
-
-from derivations import epd_limits
-from derivations.algebra import tidy
-from derivations.epd import SURVIVAL
-from derivations.estimating import sandwich
-from derivations.symbols import a, delta, eta, log_z, r, rho, t, tau, true_rho, z
+from tailproof.derivations import epd_limits
+from tailproof.derivations.algebra import tidy
+from tailproof.derivations.epd import SURVIVAL
+from tailproof.derivations.estimating import sandwich
+from tailproof.derivations.symbols import a, delta, eta, log_z, r, rho, t, tau, true_rho, z
 
 Stdf = Callable[..., sp.Expr]
 Weights = list[tuple[sp.Expr, sp.Expr]]  # (contraction, weight)

@@ -3,11 +3,10 @@
 from collections.abc import Callable
 
 import sympy as sp
-
-from derivations import copulas, epd, epd_limits, eta_estimators, margins, regression, stdf, thresholds
-from derivations.codegen import Function
-from derivations.estimating import LimitLaw
-from derivations.symbols import a, alpha, delta, eta, log_z, n, r, rho, t, tau, true_rho, x
+from tailproof.derivations import copulas, epd, epd_limits, eta_estimators, margins, regression, stdf, thresholds
+from tailproof.derivations.codegen import Function
+from tailproof.derivations.estimating import LimitLaw
+from tailproof.derivations.symbols import a, alpha, delta, eta, log_z, n, r, rho, t, tau, true_rho, x
 
 LAWS: dict[str, Callable[[], LimitLaw]] = {
     "epd": epd_limits.law,

@@ -3,11 +3,10 @@
 from functools import cache
 
 import sympy as sp
-
-from derivations.algebra import tidy
-from derivations.eta_estimators import hill, hill_law, second_moment
-from derivations.pareto import drift, expectation
-from derivations.symbols import eta, log_z, m, n, true_rho
+from tailproof.derivations.algebra import tidy
+from tailproof.derivations.eta_estimators import hill, hill_law, second_moment
+from tailproof.derivations.pareto import drift, expectation
+from tailproof.derivations.symbols import eta, log_z, m, n, true_rho
 
 variance, quantile, third_moment, ratio = sp.symbols("variance quantile third_moment ratio", positive=True)
 bias = sp.Symbol("bias", real=True)  # the bias at m is this times (m / n)^-rho_0

@@ -6,11 +6,10 @@ from typing import Any
 
 import sympy as sp
 from mpmath import mp
-
-from derivations.algebra import reduces_to_zero
-from derivations.errors import DerivationError, require_expression
-from derivations.quantities import QUANTITIES
-from derivations.quantities.quantity import Point, Quantity
+from tailproof.derivations.algebra import reduces_to_zero
+from tailproof.derivations.errors import DerivationError, require_expression
+from tailproof.derivations.quantities import QUANTITIES
+from tailproof.derivations.quantities.quantity import Point, Quantity
 
 DIGITS = 50
 _AGREEMENT = mp.mpf(10) ** -30  # leaves room for digits lost in quadrature and limits
@@ -83,7 +82,7 @@ def _in_our_symbols(expression: sp.Expr, quantity: Quantity) -> sp.Expr:
 def check(expression: Any, quantity: str) -> Verdict:
     """Whether a SymPy expression equals a derived quantity.
 
-    >>> from derivations.symbols import eta, s1
+    >>> from tailproof.derivations.symbols import eta, s1
     >>> check(1 / (1 - eta * s1), "limit_1").verdict, check(1 / (1 + eta * s1), "limit_1").verdict
     ('holds', 'differs')
     """

@@ -6,12 +6,11 @@ from statistics import NormalDist
 from typing import Any
 
 import numpy as np
-
-from asymptotics import checks
-from asymptotics.checks import Floats, Integers
-from asymptotics.errors import InputError
-from estimators.parallel import ROWS_WORTH_THREADS, map_threads
-from estimators.ranks import descending_ranks
+from tailproof.asymptotics import checks
+from tailproof.asymptotics.checks import Floats, Integers
+from tailproof.asymptotics.errors import InputError
+from tailproof.estimators.parallel import ROWS_WORTH_THREADS, map_threads
+from tailproof.estimators.ranks import descending_ranks
 
 _LEAST_USABLE_SHARE = 0.5
 _ONE_SIGMA = NormalDist().cdf(-1)

@@ -5,16 +5,15 @@ from math import erfc, sqrt
 from typing import Any, Self
 
 import numpy as np
-
-from asymptotics import checks
-from asymptotics.checks import Floats
-from asymptotics.errors import InputError
-from estimators.eta import Problem
-from estimators.intervals import ConfidenceInterval, rank_errors, rank_ratios
-from estimators.methods import Estimates
-from estimators.status import FAILED, NAMES
-from estimators.tail import RankedPair
-from estimators.thresholds import candidate_range, scaled_m
+from tailproof.asymptotics import checks
+from tailproof.asymptotics.checks import Floats
+from tailproof.asymptotics.errors import InputError
+from tailproof.estimators.eta import Problem
+from tailproof.estimators.intervals import ConfidenceInterval, rank_errors, rank_ratios
+from tailproof.estimators.methods import Estimates
+from tailproof.estimators.status import FAILED, NAMES
+from tailproof.estimators.tail import RankedPair
+from tailproof.estimators.thresholds import candidate_range, scaled_m
 
 # Bias pulls the estimate below 1, so the test looks further into the tail than the estimate does.
 _TEST_M = 150  # from 1,000 rows

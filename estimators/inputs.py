@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-
-from asymptotics import checks
-from asymptotics.checks import Floats, Integers
-from asymptotics.errors import InputError
+from tailproof.asymptotics import checks
+from tailproof.asymptotics.checks import Floats, Integers
+from tailproof.asymptotics.errors import InputError
 
 FEWEST_ROWS = 10
 

@@ -4,16 +4,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-
-from asymptotics import checks
-from asymptotics.checks import Floats, Integers
-from asymptotics.methods import LIMITS
-from estimators import status
-from estimators.bootstrap import Resampling, spread
-from estimators.methods import METHODS, Estimates
-from estimators.rank_effect import sum_variances
-from estimators.settings import Settings
-from estimators.tail import RankedPair
+from tailproof.asymptotics import checks
+from tailproof.asymptotics.checks import Floats, Integers
+from tailproof.asymptotics.methods import LIMITS
+from tailproof.estimators import status
+from tailproof.estimators.bootstrap import Resampling, spread
+from tailproof.estimators.methods import METHODS, Estimates
+from tailproof.estimators.rank_effect import sum_variances
+from tailproof.estimators.settings import Settings
+from tailproof.estimators.tail import RankedPair
 
 INTERVALS = ("rank", "asymptotic", "bootstrap")
 

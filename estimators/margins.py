@@ -1,10 +1,9 @@
 """The chance that one column exceeds a value: counted inside the data, generalised Pareto beyond."""
 
 import numpy as np
-
-from asymptotics.checks import Floats
-from asymptotics.errors import InputError
-from asymptotics.generated import margins as derived
+from tailproof.asymptotics.checks import Floats
+from tailproof.asymptotics.errors import InputError
+from tailproof.asymptotics.generated import margins as derived
 
 _FEWEST_DISTINCT = 5
 _LOWEST_SHAPE = -0.95  # below -1 the likelihood is unbounded

@@ -6,12 +6,11 @@ from math import comb
 from typing import Any
 
 import numpy as np
-
-from asymptotics.checks import Floats, Integers
-from asymptotics.generated import estimates
-from estimators import status
-from estimators.parallel import map_threads, thread_count
-from estimators.tail import Excesses
+from tailproof.asymptotics.checks import Floats, Integers
+from tailproof.asymptotics.generated import estimates
+from tailproof.estimators import status
+from tailproof.estimators.parallel import map_threads, thread_count
+from tailproof.estimators.tail import Excesses
 
 # The divergence can have several local minima: at a Pareto fit, towards the lower bound of delta, and far
 # up the ridge. For rho near 0 there are more, close to the corner eta = -rho, delta = -1.
@@ -52,7 +51,7 @@ class Estimates:
 
 def over_thresholds(kernel: Any, excesses: Excesses, counts: Integers, *options: Any) -> Floats:
     """The rows that a compiled kernel returns, one per threshold."""
-    from estimators.compiled.blocks import block_weights
+    from tailproof.estimators.compiled.blocks import block_weights
 
     weights, size = block_weights(excesses.log_z), len(counts)
     pieces = max(1, min(thread_count(), size // _THRESHOLDS_PER_THREAD), size // _THRESHOLDS_PER_CALL)
@@ -69,7 +68,7 @@ def over_thresholds(kernel: Any, excesses: Excesses, counts: Integers, *options:
 
 
 def _epd(excesses: Excesses, alpha: float, rho: float) -> Fitted:
-    from estimators.compiled.epd_newton import fit_thresholds
+    from tailproof.estimators.compiled.epd_newton import fit_thresholds
 
     starts = _MORE_STARTS if rho > _RHO_WITH_MORE_STARTS else _STARTS
     eta, delta, _, ended = over_thresholds(fit_thresholds, excesses, excesses.exceedances, rho, alpha, starts, False).T
@@ -103,7 +102,7 @@ def _moment(excesses: Excesses, alpha: float, rho: float) -> Fitted:
 
 
 def _epd_linear(excesses: Excesses, alpha: float, rho: float) -> Fitted:
-    from estimators.compiled.blocks import block_weights, power_means
+    from tailproof.estimators.compiled.blocks import block_weights, power_means
 
     (hill,) = log_moments(excesses, 1)
     means = power_means(excesses.log_z, block_weights(excesses.log_z), excesses.m, excesses.threshold, rho / hill)
@@ -111,7 +110,7 @@ def _epd_linear(excesses: Excesses, alpha: float, rho: float) -> Fitted:
 
 
 def _exponential_responses(excesses: Excesses, counts: Integers, alpha: float, is_regression: bool) -> Fitted:
-    from estimators.compiled.exponential_newton import fit_thresholds
+    from tailproof.estimators.compiled.exponential_newton import fit_thresholds
 
     eta, ended = over_thresholds(fit_thresholds, excesses, counts, alpha, is_regression).T
     return eta, np.nan, ended

@@ -4,10 +4,11 @@ import os
 import sys
 import warnings
 
-from asymptotics.errors import TailproofWarning
+from tailproof.asymptotics.errors import TailproofWarning
 
-_ROOT = os.path.dirname(os.path.dirname(__file__))
-_PACKAGES = tuple(os.path.join(_ROOT, name, "") for name in ("estimators", "tailproof"))
+from tailproof._checkout import source_folders
+
+_PACKAGES = tuple(os.path.join(folder, "") for folder in source_folders())
 
 
 def _caller_depth() -> int:

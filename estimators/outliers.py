@@ -5,17 +5,16 @@ from math import erfc, sqrt
 from typing import Any
 
 import numpy as np
-
-from asymptotics.errors import OutlierWarning
-from asymptotics.generated.epd import log_density
-from asymptotics.methods import LIMITS
-from estimators import status
-from estimators.inputs import Columns
-from estimators.methods import Estimates
-from estimators.notes import Notes
-from estimators.rank_effect import sum_variances
-from estimators.settings import Settings
-from estimators.tail import RankedPair
+from tailproof.asymptotics.errors import OutlierWarning
+from tailproof.asymptotics.generated.epd import log_density
+from tailproof.asymptotics.methods import LIMITS
+from tailproof.estimators import status
+from tailproof.estimators.inputs import Columns
+from tailproof.estimators.methods import Estimates
+from tailproof.estimators.notes import Notes
+from tailproof.estimators.rank_effect import sum_variances
+from tailproof.estimators.settings import Settings
+from tailproof.estimators.tail import RankedPair
 
 _OUTLIER_LEVEL = 0.01
 _LEAST_ROBUST_ALPHA, _ROBUST_ALPHA = 0.25, 0.5

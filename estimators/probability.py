@@ -5,24 +5,23 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
-
-from asymptotics import checks
-from asymptotics.checks import Floats
-from asymptotics.errors import InputError
-from asymptotics.generated.epd import log_survival
-from estimators.bootstrap import Resampling, spread
-from estimators.eta import Problem
-from estimators.inputs import Columns
-from estimators.intervals import ConfidenceInterval, wald
-from estimators.margins import exceedance_probability
-from estimators.notes import Notes
-from estimators.ranks import oriented
-from estimators.settings import Settings
-from estimators.stdf import methods as stdf_methods
-from estimators.stdf.fit import StdfRequest, rank_columns
-from estimators.stdf.second_order import CONTRACTION
-from estimators.tail import RankedPair, omega_through
-from estimators.thresholds import candidate_range, choose_m
+from tailproof.asymptotics import checks
+from tailproof.asymptotics.checks import Floats
+from tailproof.asymptotics.errors import InputError
+from tailproof.asymptotics.generated.epd import log_survival
+from tailproof.estimators.bootstrap import Resampling, spread
+from tailproof.estimators.eta import Problem
+from tailproof.estimators.inputs import Columns
+from tailproof.estimators.intervals import ConfidenceInterval, wald
+from tailproof.estimators.margins import exceedance_probability
+from tailproof.estimators.notes import Notes
+from tailproof.estimators.ranks import oriented
+from tailproof.estimators.settings import Settings
+from tailproof.estimators.stdf import methods as stdf_methods
+from tailproof.estimators.stdf.fit import StdfRequest, rank_columns
+from tailproof.estimators.stdf.second_order import CONTRACTION
+from tailproof.estimators.tail import RankedPair, omega_through
+from tailproof.estimators.thresholds import candidate_range, choose_m
 
 _ETA_METHODS = {"epd": "epd", "weissman": "hill"}
 _SHALLOWEST = 0.85  # a margin's tail probability at the threshold, beyond which it is no tail at all

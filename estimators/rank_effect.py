@@ -3,10 +3,9 @@
 from collections.abc import Callable
 
 import numpy as np
-
-from asymptotics.checks import Floats, Integers
-from estimators.parallel import map_threads, thread_count
-from estimators.tail import RankedPair
+from tailproof.asymptotics.checks import Floats, Integers
+from tailproof.estimators.parallel import map_threads, thread_count
+from tailproof.estimators.tail import RankedPair
 
 _UNIT_GRID = np.linspace(0, 1, 129) ** 2  # influence functions bend most near the threshold
 _WORK_PER_THREAD = 200_000
@@ -16,7 +15,7 @@ def sum_variances(
     pair: RankedPair, thresholds: Floats, etas: Floats, influence: Callable[[Floats], Floats]
 ) -> tuple[Floats, Floats]:
     """`influence` maps a table of log excesses, one row a threshold, to each one's share of the statistic."""
-    from estimators.compiled.rank_effect import sum_variances as kernel
+    from tailproof.estimators.compiled.rank_effect import sum_variances as kernel
 
     first, second = pair.log_margins(thresholds.min())
     grids = (max(first.max(), second.max()) - thresholds)[:, None] * _UNIT_GRID

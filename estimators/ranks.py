@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-
-from asymptotics import checks
-from asymptotics.checks import Floats
-from asymptotics.errors import InputError
-from estimators.parallel import ROWS_WORTH_THREADS, map_threads
+from tailproof.asymptotics import checks
+from tailproof.asymptotics.checks import Floats
+from tailproof.asymptotics.errors import InputError
+from tailproof.estimators.parallel import ROWS_WORTH_THREADS, map_threads
 
 TAILS = ("upper", "lower", "upper-lower", "lower-upper")
 # Where in its group a tied value is placed, from the extreme end. "max" is the largest ordinary rank.
@@ -27,7 +26,7 @@ def oriented(columns: Sequence[Floats], tail: str) -> list[Floats]:
 
 
 def _ranks(column: Floats, place: float) -> Floats:
-    from estimators.compiled.ranking import place_ranks, sort_keys
+    from tailproof.estimators.compiled.ranking import place_ranks, sort_keys
 
     column = np.ascontiguousarray(column, dtype=float).view()
     column.flags.writeable = False  # one compiled version then serves every input

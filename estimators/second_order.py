@@ -1,13 +1,12 @@
 """Estimating rho from the tail of Z, after Fraga Alves et al. (2003)."""
 
 import numpy as np
-
-from asymptotics.errors import FallbackWarning
-from asymptotics.generated import thresholds as derived
-from estimators.methods import log_moments
-from estimators.notes import Notes
-from estimators.settings import DEFAULT_RHO
-from estimators.tail import RankedPair
+from tailproof.asymptotics.errors import FallbackWarning
+from tailproof.asymptotics.generated import thresholds as derived
+from tailproof.estimators.methods import log_moments
+from tailproof.estimators.notes import Notes
+from tailproof.estimators.settings import DEFAULT_RHO
+from tailproof.estimators.tail import RankedPair
 
 # Nearer 0 the variance of eta explodes; further out the correction no longer does anything.
 _LOWEST, _HIGHEST = -10.0, -0.25

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-
-from asymptotics.checks import Floats, Integers
+from tailproof.asymptotics.checks import Floats, Integers
 
 MARGINS = ("pareto", "frechet")
 TIE_TOLERANCE = 1e-12  # in log z: equal values reached through different margins differ by rounding

@@ -4,18 +4,17 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-
-from asymptotics import checks
-from asymptotics.checks import Floats, Integers
-from asymptotics.errors import FallbackWarning
-from asymptotics.generated import thresholds as derived
-from asymptotics.methods import LIMITS
-from estimators import status
-from estimators.intervals import asymptotic_errors, rank_errors
-from estimators.methods import METHODS, Estimates, log_moments
-from estimators.notes import Notes
-from estimators.settings import Settings
-from estimators.tail import RankedPair
+from tailproof.asymptotics import checks
+from tailproof.asymptotics.checks import Floats, Integers
+from tailproof.asymptotics.errors import FallbackWarning
+from tailproof.asymptotics.generated import thresholds as derived
+from tailproof.asymptotics.methods import LIMITS
+from tailproof.estimators import status
+from tailproof.estimators.intervals import asymptotic_errors, rank_errors
+from tailproof.estimators.methods import METHODS, Estimates, log_moments
+from tailproof.estimators.notes import Notes
+from tailproof.estimators.settings import Settings
+from tailproof.estimators.tail import RankedPair
 
 _DEEPER, _FEWEST_COMPARED, _DRIFT_ERRORS = 3, 30, 3.0
 _GRID_SIZE = 60

@@ -5,14 +5,13 @@ from dataclasses import replace
 from math import sqrt
 
 import numpy as np
-
-from asymptotics.checks import Floats, Integers
-from asymptotics.errors import TiesWarning
-from estimators.intervals import asymptotic_errors
-from estimators.methods import Estimates
-from estimators.notes import Notes
-from estimators.settings import Settings
-from estimators.tail import RankedPair
+from tailproof.asymptotics.checks import Floats, Integers
+from tailproof.asymptotics.errors import TiesWarning
+from tailproof.estimators.intervals import asymptotic_errors
+from tailproof.estimators.methods import Estimates
+from tailproof.estimators.notes import Notes
+from tailproof.estimators.settings import Settings
+from tailproof.estimators.tail import RankedPair
 
 _REMEDY = "compare the ties options min, max and random"
 _FEWEST_THAT_MATTER = 4  # equal values
@@ -23,7 +22,7 @@ def check_blur(ranks: Sequence[Floats], rows: Integers, names: Sequence[str], no
 
     Returns whether there are lighter ties, which can still matter where they meet a threshold.
     """
-    from estimators.compiled.ranking import tie_blur
+    from tailproof.estimators.compiled.ranking import tie_blur
 
     found = [tie_blur(column, rows) for column in ranks] if len(rows) else []
     heavy = [(name, largest) for name, (blur, largest) in zip(names, found, strict=False) if blur * sqrt(len(rows)) > 1]

@@ -3,13 +3,17 @@
 from importlib import import_module
 from typing import Any
 
+from tailproof import _checkout
+
 __version__ = "0.1.0"
+
+_checkout.attach(__path__)
 
 # Loaded on first use, so that importing tailproof is immediate.
 _HOMES = {
-    "asymptotics.errors": "FallbackWarning FitWarning InputError OutlierWarning TailproofWarning TiesWarning",
-    "asymptotics.law": "alpha_for_efficiency",
-    "estimators.intervals": "ConfidenceInterval",
+    "tailproof.asymptotics.errors": "FallbackWarning FitWarning InputError OutlierWarning TailproofWarning TiesWarning",
+    "tailproof.asymptotics.law": "alpha_for_efficiency",
+    "tailproof.estimators.intervals": "ConfidenceInterval",
     "tailproof.eta": "TailDependence TailDependencePath tail_dependence tail_dependence_path",
     "tailproof.law": "AsymptoticLaw asymptotic_law",
     "tailproof.prediction": "PredictedError predicted_error",

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from estimators import inputs
-from estimators.dependence import ChiCurves, EtaTest
-from estimators.eta import Problem
+from tailproof.estimators import inputs
+from tailproof.estimators.dependence import ChiCurves, EtaTest
+from tailproof.estimators.eta import Problem
 from tailproof.text import labelled_lines
 
 SIGNIFICANCE = 0.05

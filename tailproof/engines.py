@@ -8,9 +8,9 @@ from contextlib import closing
 from typing import Any
 from urllib.parse import urlsplit
 
-from asymptotics.checks import Range
-from asymptotics.errors import InputError
-from estimators.parallel import thread_count
+from tailproof.asymptotics.checks import Range
+from tailproof.asymptotics.errors import InputError
+from tailproof.estimators.parallel import thread_count
 
 _MOST_JOBS = 256
 _CONNECT_SECONDS = 5

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from estimators import inputs
-from estimators.eta import EtaFit, EtaPath, EtaResult, Problem
-from estimators.intervals import ConfidenceInterval
+from tailproof.estimators import inputs
+from tailproof.estimators.eta import EtaFit, EtaPath, EtaResult, Problem
+from tailproof.estimators.intervals import ConfidenceInterval
 from tailproof.text import interval_text, labelled_lines, show
 
 

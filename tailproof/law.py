@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from asymptotics.law import Law
-from asymptotics.methods import LIMITS
+from tailproof.asymptotics.law import Law
+from tailproof.asymptotics.methods import LIMITS
 
 
 class AsymptoticLaw(Law):

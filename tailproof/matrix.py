@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from asymptotics import checks
-from asymptotics.checks import Floats
-from asymptotics.errors import FitWarning, InputError
-from estimators import inputs
-from estimators.eta import EtaFit, Problem
-from estimators.intervals import INTERVALS
-from estimators.notes import Notes
-from estimators.parallel import ROWS_WORTH_THREADS, map_threads
-from estimators.settings import Settings
+from tailproof.asymptotics import checks
+from tailproof.asymptotics.checks import Floats
+from tailproof.asymptotics.errors import FitWarning, InputError
+from tailproof.estimators import inputs
+from tailproof.estimators.eta import EtaFit, Problem
+from tailproof.estimators.intervals import INTERVALS
+from tailproof.estimators.notes import Notes
+from tailproof.estimators.parallel import ROWS_WORTH_THREADS, map_threads
+from tailproof.estimators.settings import Settings
 
 MOST_COLUMNS = 300
 _NOTES_WARNED = 3

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from asymptotics import checks
-from asymptotics.generated.thresholds import optimal_m
+from tailproof.asymptotics import checks
+from tailproof.asymptotics.generated.thresholds import optimal_m
 from tailproof.law import AsymptoticLaw, asymptotic_law
 from tailproof.models.contamination import require_sampler
 

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from estimators import inputs
-from estimators.intervals import ConfidenceInterval
-from estimators.probability import ProbabilityFit
+from tailproof.estimators import inputs
+from tailproof.estimators.intervals import ConfidenceInterval
+from tailproof.estimators.probability import ProbabilityFit
 from tailproof.text import interval_text, labelled_lines, show
 
 

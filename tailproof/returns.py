@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from asymptotics.errors import InputError
-from estimators.inputs import as_floats, split_table
+from tailproof.asymptotics.errors import InputError
+from tailproof.estimators.inputs import as_floats, split_table
 
 
 def log_returns(prices: Any) -> Any:

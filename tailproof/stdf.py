@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from asymptotics import checks
-from asymptotics.checks import Floats
-from asymptotics.errors import InputError
-from estimators import inputs
-from estimators.intervals import ConfidenceInterval
-from estimators.stdf.convex import convex_minorant
-from estimators.stdf.fit import StdfFit, estimate_second_order
-from estimators.stdf.second_order import SecondOrder
+from tailproof.asymptotics import checks
+from tailproof.asymptotics.checks import Floats
+from tailproof.asymptotics.errors import InputError
+from tailproof.estimators import inputs
+from tailproof.estimators.intervals import ConfidenceInterval
+from tailproof.estimators.stdf.convex import convex_minorant
+from tailproof.estimators.stdf.fit import StdfFit, estimate_second_order
+from tailproof.estimators.stdf.second_order import SecondOrder
 
 
 class StableTailDependence(StdfFit):

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from asymptotics import checks
-from asymptotics import stdf as theory
-from asymptotics.errors import InputError
-from estimators.stdf.fit import checked_points
-from estimators.stdf.methods import METHODS, StdfSettings
-from estimators.stdf.ray import off_axes
-from estimators.stdf.second_order import LARGE_SHARE
+from tailproof.asymptotics import checks
+from tailproof.asymptotics import stdf as theory
+from tailproof.asymptotics.errors import InputError
+from tailproof.estimators.stdf.fit import checked_points
+from tailproof.estimators.stdf.methods import METHODS, StdfSettings
+from tailproof.estimators.stdf.ray import off_axes
+from tailproof.estimators.stdf.second_order import LARGE_SHARE
 from tailproof.models.base import Model
 from tailproof.models.contamination import require_sampler
 

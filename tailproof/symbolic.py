@@ -2,12 +2,12 @@
 
 import sympy as sp
 
-from derivations.errors import DerivationError
-from derivations.estimating import LimitLaw, estimating_law
-from derivations.expansion import TailExpansion, expand_copula
-from derivations.pareto import expectation
-from derivations.quantities import QUANTITIES as _QUANTITIES
-from derivations.symbols import (
+from tailproof.derivations.errors import DerivationError
+from tailproof.derivations.estimating import LimitLaw, estimating_law
+from tailproof.derivations.expansion import TailExpansion, expand_copula
+from tailproof.derivations.pareto import expectation
+from tailproof.derivations.quantities import QUANTITIES as _QUANTITIES
+from tailproof.derivations.symbols import (
     a,
     alpha,
     delta,
@@ -31,8 +31,8 @@ from derivations.symbols import (
     y,
     z,
 )
-from derivations.verdicts import Verdict, check
-from derivations.verdicts import find_quantity as _find_quantity
+from tailproof.derivations.verdicts import Verdict, check
+from tailproof.derivations.verdicts import find_quantity as _find_quantity
 
 __all__ = [
     "DerivationError",

@@ -7,9 +7,9 @@ import pytest
 import tailproof as tp
 
 FORBIDDEN = {
-    "derivations": {"tailproof", "estimators", "asymptotics", "numpy", "scipy", "numba", "pandas"},
-    "asymptotics": {"tailproof", "estimators", "derivations", "sympy", "pandas", "matplotlib"},
-    "estimators": {"tailproof", "derivations", "sympy", "pandas", "matplotlib"},
+    "derivations": {"tailproof.estimators", "tailproof.asymptotics", "numpy", "scipy", "numba", "pandas"},
+    "asymptotics": {"tailproof.estimators", "tailproof.derivations", "sympy", "pandas", "matplotlib"},
+    "estimators": {"tailproof.derivations", "sympy", "pandas", "matplotlib"},
 }
 
 
@@ -29,9 +29,9 @@ def loaded_by(code):
 
 @pytest.mark.parametrize("package", FORBIDDEN)
 def test_imports_run_one_way(root, package):
-    imported = {name.split(".")[0] for path in (root / package).rglob("*.py") for name in imported_modules(path)}
+    imported = {name for path in (root / package).rglob("*.py") for name in imported_modules(path)}
     assert imported
-    assert not imported & FORBIDDEN[package]
+    assert not [name for name in imported if name.startswith(tuple(FORBIDDEN[package]))]
 
 
 def test_only_the_audit_reads_printed_formulas(root):
@@ -39,7 +39,7 @@ def test_only_the_audit_reads_printed_formulas(root):
         path.parent.name
         for package in (*FORBIDDEN, "tailproof")
         for path in (root / package).rglob("*.py")
-        if any(name.startswith("derivations.printed") for name in imported_modules(path))
+        if any(name.startswith("tailproof.derivations.printed") for name in imported_modules(path))
     }
     assert readers == {"printed", "verify"}
 
@@ -54,7 +54,7 @@ def test_numerical_work_loads_no_derivation():
         "import tailproof as tp; tp.asymptotic_law(0.5).formulas(); model = tp.models.Logistic(0.5)\n"
         "tp.tail_dependence(*model.sample(200, rng=0).T).summary(); tp.stdf_variance(model, (1, 1))"
     )
-    assert not loaded_by(code) & {"sympy", "derivations"}
+    assert not loaded_by(code) & {"sympy", "tailproof.derivations"}
 
 
 def test_every_public_name_resolves_and_is_documented():

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pytest
 from matplotlib import pyplot
+from tailproof.derivations.printed import CLAIMS
 
 import tailproof as tp
-from derivations.printed import CLAIMS
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -40,9 +40,9 @@ def test_docstring_examples():
     modules |= {
         "tailproof.symbolic",
         "tailproof.models.custom",
-        "derivations.verdicts",
-        "derivations.estimating",
-        "derivations.expansion",
+        "tailproof.derivations.verdicts",
+        "tailproof.derivations.estimating",
+        "tailproof.derivations.expansion",
     }
     results = [doctest.testmod(importlib.import_module(name)) for name in sorted(modules)]
     assert sum(result.failed for result in results) == 0 < sum(result.attempted for result in results)

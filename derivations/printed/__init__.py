@@ -1,6 +1,6 @@
 """The papers' formulas as printed. They are claims to check: no result is computed from them."""
 
-from derivations.printed import dutang, escobar_bach, fougeres, ghosh, threshold_choice
+from tailproof.derivations.printed import dutang, escobar_bach, fougeres, ghosh, threshold_choice
 
 CLAIMS = {
     "dutang": dutang.CLAIMS,

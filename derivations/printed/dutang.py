@@ -1,10 +1,9 @@
 """Dutang, Goegebeur and Guillou (2014). mu and mu-tilde are given per unit of xi c^rho_0."""
 
 import sympy as sp
-
-from derivations.copulas import beta, theta
-from derivations.printed.claim import Claim, model_claims
-from derivations.symbols import alpha, delta, eta, rho, s1, s2, s3, t, tau, true_rho, x, y, z
+from tailproof.derivations.copulas import beta, theta
+from tailproof.derivations.printed.claim import Claim, model_claims
+from tailproof.derivations.symbols import alpha, delta, eta, rho, s1, s2, s3, t, tau, true_rho, x, y, z
 
 _tau = -rho / eta
 _survival = (z * (1 + delta - delta * z**-_tau)) ** (-1 / eta)

@@ -1,11 +1,10 @@
 """Escobar-Bach, Goegebeur, Guillou and You. Biases are per unit of lambda xi c^-tau_0."""
 
 import sympy as sp
-
-from derivations.copulas import beta
-from derivations.printed.claim import Claim, model_claims
-from derivations.stdf import contracted_gap, fitted_delta, gap, joint_rate
-from derivations.symbols import alpha, delta, r, s, t, tau, true_tau, x, y, z
+from tailproof.derivations.copulas import beta
+from tailproof.derivations.printed.claim import Claim, model_claims
+from tailproof.derivations.stdf import contracted_gap, fitted_delta, gap, joint_rate
+from tailproof.derivations.symbols import alpha, delta, r, s, t, tau, true_tau, x, y, z
 
 _A = 2 * alpha
 _CURVATURE = tau**2 * (1 + tau + _A * tau + _A**2) / ((1 + _A) * (1 + _A + tau) * (1 + _A + 2 * tau))

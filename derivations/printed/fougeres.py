@@ -3,11 +3,10 @@
 from collections.abc import Callable
 
 import sympy as sp
-
-from derivations.copulas import beta, correlation, dependence, nu, student_cdf, theta
-from derivations.printed.claim import Claim, model_claims
-from derivations.stdf import at_a, at_one, contracted_gap, gap
-from derivations.symbols import a, r, rho, tau, x, y
+from tailproof.derivations.copulas import beta, correlation, dependence, nu, student_cdf, theta
+from tailproof.derivations.printed.claim import Claim, model_claims
+from tailproof.derivations.stdf import at_a, at_one, contracted_gap, gap
+from tailproof.derivations.symbols import a, r, rho, tau, x, y
 
 _JOINTLY = (
     "The proof uses Z(a x) = sqrt(a) Z(x), which holds in law but not jointly. The limit process itself is right."

@@ -1,12 +1,11 @@
 """Ghosh, Robust estimation of bivariate tail dependence coefficient."""
 
 import sympy as sp
-
-from derivations.copulas import correlation, theta
-from derivations.pareto import expectation
-from derivations.printed.claim import Claim
-from derivations.quantities.other_estimators import j
-from derivations.symbols import alpha, eta, log_z, m, r, t, u, v, x
+from tailproof.derivations.copulas import correlation, theta
+from tailproof.derivations.pareto import expectation
+from tailproof.derivations.printed.claim import Claim
+from tailproof.derivations.quantities.other_estimators import j
+from tailproof.derivations.symbols import alpha, eta, log_z, m, r, t, u, v, x
 
 _CONSTANT = (1 + alpha) ** 3 / (1 + alpha**2)
 _MIXED_UP = (

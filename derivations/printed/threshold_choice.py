@@ -1,13 +1,12 @@
 """The paper on threshold choice in Afrika Statistika. Its tau is negative: rho / eta here."""
 
 import sympy as sp
-
-from derivations.copulas import beta, correlation, theta
-from derivations.eta_estimators import hill, power_mean, second_moment
-from derivations.printed.claim import Claim, TableEntry, model_claims
-from derivations.quantities.log_moments import size
-from derivations.symbols import delta, eta, log_z, n, rho, s, t, true_rho, x, y, z
-from derivations.thresholds import quantile
+from tailproof.derivations.copulas import beta, correlation, theta
+from tailproof.derivations.eta_estimators import hill, power_mean, second_moment
+from tailproof.derivations.printed.claim import Claim, TableEntry, model_claims
+from tailproof.derivations.quantities.log_moments import size
+from tailproof.derivations.symbols import delta, eta, log_z, n, rho, s, t, true_rho, x, y, z
+from tailproof.derivations.thresholds import quantile
 
 _tau, _R = rho / eta, -true_rho  # Cheng and Peng's rho is positive
 _SURVIVAL = (z * (1 + delta - delta * z**_tau)) ** (-1 / eta)

@@ -1,6 +1,6 @@
 """Every derived quantity that a formula can be checked against, by name."""
 
-from derivations.quantities import epd_fit, log_moments, models, other_estimators, robust_stdf, stdf_laws
+from tailproof.derivations.quantities import epd_fit, log_moments, models, other_estimators, robust_stdf, stdf_laws
 
 QUANTITIES = {
     name: quantity

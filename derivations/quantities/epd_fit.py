@@ -5,12 +5,11 @@ from typing import Any
 
 import sympy as sp
 from mpmath import mp
-
-from derivations import epd, epd_limits, pareto
-from derivations.quantities import numeric
-from derivations.quantities.numeric import Number, OfExcess
-from derivations.quantities.quantity import Quantity, entries
-from derivations.symbols import alpha, delta, eta, log_z, rho, s1, s2, s3, tau, true_rho, z
+from tailproof.derivations import epd, epd_limits, pareto
+from tailproof.derivations.quantities import numeric
+from tailproof.derivations.quantities.numeric import Number, OfExcess
+from tailproof.derivations.quantities.quantity import Quantity, entries
+from tailproof.derivations.symbols import alpha, delta, eta, log_z, rho, s1, s2, s3, tau, true_rho, z
 
 _AT_Z = (z, eta, delta, rho)
 _FIT = (eta, alpha, rho)

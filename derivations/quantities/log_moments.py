@@ -6,15 +6,14 @@ from functools import cache, partial
 import sympy as sp
 from mpmath import mp
 from sympy import Rational as R
-
-from derivations import eta_estimators, thresholds
-from derivations.eta_estimators import hill, second_moment
-from derivations.quantities import numeric
-from derivations.quantities.numeric import Number
-from derivations.quantities.other_estimators import VALUES as _MOMENT_VALUES
-from derivations.quantities.quantity import Quantity
-from derivations.symbols import eta, n, true_rho
-from derivations.thresholds import quantile
+from tailproof.derivations import eta_estimators, thresholds
+from tailproof.derivations.eta_estimators import hill, second_moment
+from tailproof.derivations.quantities import numeric
+from tailproof.derivations.quantities.numeric import Number
+from tailproof.derivations.quantities.other_estimators import VALUES as _MOMENT_VALUES
+from tailproof.derivations.quantities.quantity import Quantity
+from tailproof.derivations.symbols import eta, n, true_rho
+from tailproof.derivations.thresholds import quantile
 
 size = sp.Symbol("size", positive=True)  # of Hill's relative bias, which is this times (m / n)^-rho_0
 VALUES = _MOMENT_VALUES | {size: (R(3, 10), R(8, 7), R(1, 9)), quantile: (R(33, 20), R(2), R(9, 7))}

@@ -8,13 +8,12 @@ from typing import Any
 import sympy as sp
 from mpmath import mp
 from sympy import Rational as R
-
-from derivations import copulas
-from derivations.copulas import beta, correlation, dependence, nu, theta
-from derivations.expansion import expand_tail, joint_tail
-from derivations.quantities.numeric import Number
-from derivations.quantities.quantity import Quantity
-from derivations.symbols import t, u, v, x, y
+from tailproof.derivations import copulas
+from tailproof.derivations.copulas import beta, correlation, dependence, nu, theta
+from tailproof.derivations.expansion import expand_tail, joint_tail
+from tailproof.derivations.quantities.numeric import Number
+from tailproof.derivations.quantities.quantity import Quantity
+from tailproof.derivations.symbols import t, u, v, x, y
 
 VALUES = {
     theta: (R(3, 5), R(2, 7), R(9, 10)),

@@ -6,16 +6,15 @@ from typing import Any
 import sympy as sp
 from mpmath import mp
 from sympy import Rational as R
-
-from derivations import epd, eta_estimators, regression
-from derivations.algebra import tidy
-from derivations.eta_estimators import hill, power_mean, second_moment
-from derivations.eta_estimators import theta as mean
-from derivations.pareto import expectation, log_excess_shift
-from derivations.quantities import numeric
-from derivations.quantities.numeric import Number
-from derivations.quantities.quantity import Quantity, entries
-from derivations.symbols import alpha, delta, eta, log_z, m, rho, t, true_rho, u, z
+from tailproof.derivations import epd, eta_estimators, regression
+from tailproof.derivations.algebra import tidy
+from tailproof.derivations.eta_estimators import hill, power_mean, second_moment
+from tailproof.derivations.eta_estimators import theta as mean
+from tailproof.derivations.pareto import expectation, log_excess_shift
+from tailproof.derivations.quantities import numeric
+from tailproof.derivations.quantities.numeric import Number
+from tailproof.derivations.quantities.quantity import Quantity, entries
+from tailproof.derivations.symbols import alpha, delta, eta, log_z, m, rho, t, true_rho, u, z
 
 j = sp.Symbol("j", positive=True)
 VALUES = {

@@ -7,8 +7,7 @@ from typing import Any
 
 import sympy as sp
 from sympy import Rational as R
-
-from derivations import symbols as s
+from tailproof.derivations import symbols as s
 
 Point = Mapping[sp.Symbol, sp.Expr]
 

@@ -5,14 +5,13 @@ from functools import cache, partial
 import sympy as sp
 from mpmath import mp
 from sympy import Rational as R
-
-from derivations import epd, epd_limits, pareto, stdf
-from derivations.algebra import tidy
-from derivations.quantities import numeric
-from derivations.quantities.numeric import Number
-from derivations.quantities.quantity import Quantity
-from derivations.stdf import fitted_delta, joint_rate
-from derivations.symbols import alpha, delta, eta, log_z, rho, s, t, tau, true_rho, true_tau, z
+from tailproof.derivations import epd, epd_limits, pareto, stdf
+from tailproof.derivations.algebra import tidy
+from tailproof.derivations.quantities import numeric
+from tailproof.derivations.quantities.numeric import Number
+from tailproof.derivations.quantities.quantity import Quantity
+from tailproof.derivations.stdf import fitted_delta, joint_rate
+from tailproof.derivations.symbols import alpha, delta, eta, log_z, rho, s, t, tau, true_rho, true_tau, z
 
 VALUES = {joint_rate: (R(3, 10), R(2, 7), R(1, 9)), fitted_delta: (R(3, 10), R(-1, 11), R(7, 4))}
 _ETA_ONE, _FIT = {eta: 1, rho: -tau}, (tau, alpha)

@@ -10,12 +10,11 @@ from typing import Any
 import sympy as sp
 from mpmath import mp
 from sympy import Rational as R
-
-from derivations import copulas, stdf
-from derivations.quantities.numeric import Number
-from derivations.quantities.quantity import Quantity
-from derivations.stdf import at_a, at_one, contracted_gap, gap
-from derivations.symbols import a, r, rho, t, tau, x, y
+from tailproof.derivations import copulas, stdf
+from tailproof.derivations.quantities.numeric import Number
+from tailproof.derivations.quantities.quantity import Quantity
+from tailproof.derivations.stdf import at_a, at_one, contracted_gap, gap
+from tailproof.derivations.symbols import a, r, rho, t, tau, x, y
 
 VALUES = {
     at_one: (R(7, 10), R(5, 7), R(8, 9)),

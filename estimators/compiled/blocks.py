@@ -9,8 +9,7 @@ summary at one threshold does not depend on which other thresholds are fitted.
 from typing import Any
 
 import numpy as np
-
-from estimators.compiled.jit import helper, kernel
+from tailproof.estimators.compiled.jit import helper, kernel
 
 LEAF = 16
 NODES = 12

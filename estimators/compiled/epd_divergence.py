@@ -4,9 +4,8 @@ import math
 from typing import Any
 
 import numpy as np
-
-from asymptotics.generated import epd
-from estimators.compiled.jit import generated, helper, summing
+from tailproof.asymptotics.generated import epd
+from tailproof.estimators.compiled.jit import generated, helper, summing
 
 _data_terms = generated(epd.data_terms)
 _model_terms = generated(epd.model_terms)

@@ -4,13 +4,12 @@ import math
 from typing import Any
 
 import numpy as np
-
-from asymptotics.generated import epd
-from estimators.compiled.blocks import summarise, summary_buffer
-from estimators.compiled.epd_divergence import Summary, divergence
-from estimators.compiled.jit import generated, helper, kernel
-from estimators.compiled.sketch import MOST_BINS, power_sums, sketch
-from estimators.status import BOUNDARY, CONVERGED, FAILED, RIDGE
+from tailproof.asymptotics.generated import epd
+from tailproof.estimators.compiled.blocks import summarise, summary_buffer
+from tailproof.estimators.compiled.epd_divergence import Summary, divergence
+from tailproof.estimators.compiled.jit import generated, helper, kernel
+from tailproof.estimators.compiled.sketch import MOST_BINS, power_sums, sketch
+from tailproof.estimators.status import BOUNDARY, CONVERGED, FAILED, RIDGE
 
 _density_chart = generated(epd.density_chart)
 _delta_chart = generated(epd.delta_chart)

@@ -4,12 +4,11 @@ import math
 from typing import Any
 
 import numpy as np
-
-from asymptotics.generated import estimates, regression
-from estimators.compiled.blocks import summarise, summary_buffer
-from estimators.compiled.jit import generated, helper, kernel, summing
-from estimators.compiled.simd import log
-from estimators.status import BOUNDARY, CONVERGED, FAILED
+from tailproof.asymptotics.generated import estimates, regression
+from tailproof.estimators.compiled.blocks import summarise, summary_buffer
+from tailproof.estimators.compiled.jit import generated, helper, kernel, summing
+from tailproof.estimators.compiled.simd import log
+from tailproof.estimators.status import BOUNDARY, CONVERGED, FAILED
 
 _exponential_terms = generated(estimates.exponential_terms)
 _mean_response = generated(regression.mean_response)

@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
-
-import asymptotics.generated
+import tailproof.asymptotics.generated
 
 # Sums may be reordered, which lets them vectorise. NaN and infinity keep their meaning.
 _REORDER = {"contract", "reassoc", "arcp", "nsz"}
@@ -17,7 +16,7 @@ _REORDER = {"contract", "reassoc", "arcp", "nsz"}
 
 @cache
 def _source_digest() -> str:
-    folders = (Path(__file__).parent, Path(asymptotics.generated.__file__).parent)
+    folders = (Path(__file__).parent, Path(tailproof.asymptotics.generated.__file__).parent)
     sources = (path.read_bytes() for folder in folders for path in sorted(folder.glob("*.py")))
     return hashlib.sha256(b"".join(sources)).hexdigest()[:12]
 
@@ -48,7 +47,7 @@ def kernel(function: Any) -> Any:
 
 def generated(function: Any) -> Any:
     """A generated function, compiled against the vectorisable exp and log."""
-    from estimators.compiled import simd
+    from tailproof.estimators.compiled import simd
 
     names = {name: getattr(simd, name) for name in function.__code__.co_names}
     rebound = types.FunctionType(function.__code__, {**names, "__name__": function.__module__})

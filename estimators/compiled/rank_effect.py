@@ -10,9 +10,8 @@ import math
 from typing import Any
 
 import numpy as np
-
-from estimators.compiled.jit import helper, kernel
-from estimators.tail import TIE_TOLERANCE
+from tailproof.estimators.compiled.jit import helper, kernel
+from tailproof.estimators.tail import TIE_TOLERANCE
 
 
 @helper

@@ -4,8 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
-
-from estimators.compiled.jit import kernel
+from tailproof.estimators.compiled.jit import kernel
 
 
 @kernel

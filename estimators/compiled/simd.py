@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from numba import types
 from numba.extending import intrinsic
-
-from estimators.compiled.jit import inline
+from tailproof.estimators.compiled.jit import inline
 
 _LOG2 = math.log(2)
 _LOG2_HIGH, _LOG2_LOW = 0.6931471803691238, 1.9082149292705877e-10  # the high part has 32 bits

@@ -4,9 +4,8 @@ import math
 from typing import Any
 
 import numpy as np
-
-from estimators.compiled.blocks import pad
-from estimators.compiled.jit import helper
+from tailproof.estimators.compiled.blocks import pad
+from tailproof.estimators.compiled.jit import helper
 
 MOST_BINS = 14
 

@@ -1,8 +1,7 @@
 """The convex version of an estimated Pickands function."""
 
 import numpy as np
-
-from asymptotics.checks import Floats
+from tailproof.asymptotics.checks import Floats
 
 
 def convex_minorant(t: Floats, values: Floats) -> Floats:

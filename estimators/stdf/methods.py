@@ -5,19 +5,18 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
-
-from asymptotics import checks
-from asymptotics.checks import Floats, Integers
-from asymptotics.errors import FallbackWarning, FitWarning
-from asymptotics.generated import stdf as derived
-from estimators import status
-from estimators.methods import over_thresholds
-from estimators.notes import Notes
-from estimators.settings import ALPHA_RANGE, DEFAULT_RHO
-from estimators.stdf import second_order
-from estimators.stdf.ray import Ray
-from estimators.tail import Excesses, RankedPair, omega_through
-from estimators.thresholds import candidate_range, even_grid
+from tailproof.asymptotics import checks
+from tailproof.asymptotics.checks import Floats, Integers
+from tailproof.asymptotics.errors import FallbackWarning, FitWarning
+from tailproof.asymptotics.generated import stdf as derived
+from tailproof.estimators import status
+from tailproof.estimators.methods import over_thresholds
+from tailproof.estimators.notes import Notes
+from tailproof.estimators.settings import ALPHA_RANGE, DEFAULT_RHO
+from tailproof.estimators.stdf import second_order
+from tailproof.estimators.stdf.ray import Ray
+from tailproof.estimators.tail import Excesses, RankedPair, omega_through
+from tailproof.estimators.thresholds import candidate_range, even_grid
 
 _ROBUST_START = np.array([[1.0, 1.0, 0.0]])  # delta = 0
 _ROBUST_GRID = 40
@@ -101,7 +100,7 @@ def _kernel(ray: Ray, m: Integers, settings: StdfSettings, notes: Notes) -> Floa
 
 def fit_delta(excesses: Excesses, tau: float, alpha: float) -> tuple[Floats, Floats]:
     """delta and the status of the EPD fit with eta fixed at 1, on exactly m terms as in the paper."""
-    from estimators.compiled.epd_newton import fit_thresholds
+    from tailproof.estimators.compiled.epd_newton import fit_thresholds
 
     fits = over_thresholds(fit_thresholds, excesses, excesses.m, -tau, alpha, _ROBUST_START, True)
     return fits[:, 1], fits[:, 3]

@@ -5,9 +5,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-
-from asymptotics.checks import Floats, Integers
-from asymptotics.generated.stdf import kernel_power
+from tailproof.asymptotics.checks import Floats, Integers
+from tailproof.asymptotics.generated.stdf import kernel_power
 
 _ROUNDING = 1 + 1e-12  # 100 * 0.29 must count as 29
 _SPARSEST_PATH = 8  # a path with fewer of the m than one in this many is searched instead
@@ -30,7 +29,7 @@ class Ray:
     @cached_property
     def _row_entries(self) -> Floats:
         """For each row, the smallest multiple of the point at which it is counted."""
-        from estimators.compiled.counting import lower_entries
+        from tailproof.estimators.compiled.counting import lower_entries
 
         entries = np.full(self.n, np.inf)
         for ranks, side in zip(self.ranks, self.point.tolist(), strict=True):
@@ -51,7 +50,7 @@ class Ray:
 
     def along(self, m: Integers, contraction: float = 1.0) -> Floats:
         """`empirical` at each m c. A long path is one running count, with no sort at all."""
-        from estimators.compiled.counting import running_counts
+        from tailproof.estimators.compiled.counting import running_counts
 
         if m.max() > _SPARSEST_PATH * len(m):
             return self.empirical(contraction * m)

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-
-from asymptotics.errors import FallbackWarning
-from asymptotics.generated import stdf as derived
-from estimators.notes import Notes
-from estimators.settings import DEFAULT_RHO
-from estimators.stdf.ray import Ray
+from tailproof.asymptotics.errors import FallbackWarning
+from tailproof.asymptotics.generated import stdf as derived
+from tailproof.estimators.notes import Notes
+from tailproof.estimators.settings import DEFAULT_RHO
+from tailproof.estimators.stdf.ray import Ray
 
 LARGE_SHARE = 0.99  # of n: the papers' 990 of 1,000
 CONTRACTION = 0.4  # both papers' a and r

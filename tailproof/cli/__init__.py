@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 import tailproof
-from asymptotics.errors import InputError, TailproofWarning
+from tailproof.asymptotics.errors import InputError, TailproofWarning
 from tailproof.cli import asymptotics, eta, output, probability, report, simulate, stdf, verify
 from tailproof.cli.arguments import spread_lists
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Option
 
 import tailproof as tp
-from asymptotics.errors import InputError
+from tailproof.asymptotics.errors import InputError
 from tailproof.cli import options as o
 from tailproof.cli.arguments import number_or_word, numbers
 from tailproof.cli.output import print_json, print_table, save_table

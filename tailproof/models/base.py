@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from asymptotics import checks
-from asymptotics.checks import Floats
-from asymptotics.errors import InputError
-from asymptotics.generated import models as generated
+from tailproof.asymptotics import checks
+from tailproof.asymptotics.checks import Floats
+from tailproof.asymptotics.errors import InputError
+from tailproof.asymptotics.generated import models as generated
 
 MOST_ROWS = 100_000_000
 _UNIT = checks.Range(0, 1, "[]")
@@ -206,6 +206,6 @@ class Model(Sampler):
 
     def expansion(self) -> Any:
         """The same terms as SymPy expressions, with the parameters as symbols."""
-        from derivations.copulas import expansion
+        from tailproof.derivations.copulas import expansion
 
         return expansion(self._family()[0])

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from asymptotics.checks import Floats, Range
-from asymptotics.errors import InputError
+from tailproof.asymptotics.checks import Floats, Range
+from tailproof.asymptotics.errors import InputError
 from tailproof.models.base import MARGINS, Model, Sampler
 
 _RAY_ORIGIN = 0.99  # the quantile of each margin at which the rays start

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from asymptotics.checks import Floats
-from asymptotics.errors import InputError
+from tailproof.asymptotics.checks import Floats
+from tailproof.asymptotics.errors import InputError
 from tailproof.models.base import Model
 
 _BISECTIONS = 53
@@ -31,8 +31,8 @@ class _CopulaModel(Model):
     def _functions(self) -> dict[str, Callable[..., Any]]:
         import sympy as sp
 
-        from derivations.copulas import model_functions
-        from derivations.symbols import u, v
+        from tailproof.derivations.copulas import model_functions
+        from tailproof.derivations.symbols import u, v
 
         def numerical(arguments: Any, outputs: Any) -> Callable[..., Any]:
             # The slope of a sign is 0 everywhere but on one curve.
@@ -57,7 +57,7 @@ class _CopulaModel(Model):
     def _precise_copula(self) -> Callable[[Any, Any], Any]:
         import sympy as sp
 
-        from derivations.symbols import u, v
+        from tailproof.derivations.symbols import u, v
 
         return sp.lambdify((u, v), self._copula, "mpmath", dummify=True)
 
@@ -93,8 +93,8 @@ def from_copula(
     >>> model.eta, model.rho
     (0.5, -0.5)
     """
-    from derivations.errors import DerivationError
-    from derivations.expansion import exact_parameters, expand_tail, joint_tail, standard_copula
+    from tailproof.derivations.errors import DerivationError
+    from tailproof.derivations.expansion import exact_parameters, expand_tail, joint_tail, standard_copula
 
     try:
         values = exact_parameters(parameters)

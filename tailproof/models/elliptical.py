@@ -7,10 +7,10 @@ import numpy as np
 from numpy.random import Generator
 from scipy import special
 
-from asymptotics import checks
-from asymptotics.checks import Floats, Range
-from asymptotics.errors import InputError
-from asymptotics.generated.models import normal_eta
+from tailproof.asymptotics import checks
+from tailproof.asymptotics.checks import Floats, Range
+from tailproof.asymptotics.errors import InputError
+from tailproof.asymptotics.generated.models import normal_eta
 from tailproof.models.base import Model
 from tailproof.models.families import INDEPENDENCE
 

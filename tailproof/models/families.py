@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from asymptotics import checks
-from asymptotics.checks import Floats, Range
-from asymptotics.errors import InputError
+from tailproof.asymptotics import checks
+from tailproof.asymptotics.checks import Floats, Range
+from tailproof.asymptotics.errors import InputError
 from tailproof.models.base import Model
 
 _LOGISTIC_RANGE = Range(0.002, 1, "[]")

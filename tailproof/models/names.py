@@ -5,8 +5,8 @@ import inspect
 import re
 from typing import Any
 
-from asymptotics.errors import InputError
 from tailproof import models
+from tailproof.asymptotics.errors import InputError
 from tailproof.models.base import Sampler
 
 _MAKERS = {name.lower(): getattr(models, name) for name in models.__all__ if name not in ("Model", "from_copula")}

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from asymptotics import checks
-from asymptotics.checks import Floats
-from estimators import inputs
-from estimators.settings import Settings
+from tailproof.asymptotics import checks
+from tailproof.asymptotics.checks import Floats
+from tailproof.estimators import inputs
+from tailproof.estimators.settings import Settings
 from tailproof.plots.style import ACCENT, axes, label, legend
 
 _MOST_POINTS = 20_000

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from asymptotics.errors import InputError
+from tailproof.asymptotics.errors import InputError
 from tailproof.plots.style import axes, label, reference_line
 
 MOST_MODELS = 12

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 import tailproof as tp
-from asymptotics.errors import InputError, TailproofWarning
-from estimators import inputs
+from tailproof.asymptotics.errors import InputError, TailproofWarning
 from tailproof.dependence import SIGNIFICANCE
+from tailproof.estimators import inputs
 from tailproof.eta import settings_text
 from tailproof.files.writing import csv_safe
 from tailproof.plots.estimates import alpha_paths

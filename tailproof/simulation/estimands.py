@@ -7,20 +7,20 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from asymptotics import checks
-from asymptotics.checks import Floats
-from asymptotics.errors import InputError
-from asymptotics.methods import LIMITS
-from estimators import methods, status
-from estimators.bootstrap import Resampling
-from estimators.intervals import eta_interval
-from estimators.notes import Notes
-from estimators.ranks import descending_ranks
-from estimators.settings import Settings
-from estimators.stdf import methods as stdf_methods
-from estimators.stdf.fit import StdfRequest, checked_points
-from estimators.stdf.second_order import CONTRACTION
-from estimators.thresholds import RULES, choose_m
+from tailproof.asymptotics import checks
+from tailproof.asymptotics.checks import Floats
+from tailproof.asymptotics.errors import InputError
+from tailproof.asymptotics.methods import LIMITS
+from tailproof.estimators import methods, status
+from tailproof.estimators.bootstrap import Resampling
+from tailproof.estimators.intervals import eta_interval
+from tailproof.estimators.notes import Notes
+from tailproof.estimators.ranks import descending_ranks
+from tailproof.estimators.settings import Settings
+from tailproof.estimators.stdf import methods as stdf_methods
+from tailproof.estimators.stdf.fit import StdfRequest, checked_points
+from tailproof.estimators.stdf.second_order import CONTRACTION
+from tailproof.estimators.thresholds import RULES, choose_m
 from tailproof.models.base import Sampler
 from tailproof.prediction import predicted_error
 from tailproof.stdf_theory import stdf_bias, stdf_variance

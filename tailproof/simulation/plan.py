@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from asymptotics.checks import Floats
-from estimators.parallel import single_threaded
+from tailproof.asymptotics.checks import Floats
+from tailproof.estimators.parallel import single_threaded
 from tailproof.models.base import Sampler
 from tailproof.simulation.estimands import Estimand, Tuning
 

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from asymptotics import checks
-from asymptotics.checks import Floats
-from asymptotics.errors import InputError
-from estimators.inputs import FEWEST_ROWS
-from estimators.intervals import INTERVALS
-from estimators.settings import Settings
+from tailproof.asymptotics import checks
+from tailproof.asymptotics.checks import Floats
+from tailproof.asymptotics.errors import InputError
 from tailproof.engines import run_in_order, worker_count
+from tailproof.estimators.inputs import FEWEST_ROWS
+from tailproof.estimators.intervals import INTERVALS
+from tailproof.estimators.settings import Settings
 from tailproof.models.base import MOST_ROWS
 from tailproof.models.contamination import require_sampler
 from tailproof.progress import progress_of

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from asymptotics.checks import Floats
-from asymptotics.generated.stdf import ratio_estimate
-from estimators.notes import Notes
-from estimators.ranks import descending_ranks
-from estimators.stdf.methods import METHODS, StdfSettings
-from estimators.stdf.ray import Ray
+from tailproof.asymptotics.checks import Floats
+from tailproof.asymptotics.generated.stdf import ratio_estimate
+from tailproof.estimators.notes import Notes
+from tailproof.estimators.ranks import descending_ranks
+from tailproof.estimators.stdf.methods import METHODS, StdfSettings
+from tailproof.estimators.stdf.ray import Ray
 from tailproof.models import Logistic
 from tailproof.verify import simulations
 from tailproof.verify.simulations import Draws, Simulated, covariance_of

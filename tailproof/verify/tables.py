@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from derivations.printed.claim import TableEntry
-from estimators.settings import Settings
+from tailproof.derivations.printed.claim import TableEntry
+from tailproof.estimators.settings import Settings
 from tailproof.models.names import parse_model
 from tailproof.simulation.study import simulate
 

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 import sympy as sp
 from mpmath import mp
+from tailproof.asymptotics.generated import epd as generated_epd
+from tailproof.asymptotics.generated.formulas import FORMULAS
+from tailproof.derivations import epd, epd_limits, generate, symbols, targets
+from tailproof.derivations.quantities import numeric
 
 import tailproof as tp
-from asymptotics.generated import epd as generated_epd
-from asymptotics.generated.formulas import FORMULAS
-from derivations import epd, epd_limits, generate, symbols, targets
-from derivations.quantities import numeric
 
 MPMATH = [
     {
@@ -30,7 +30,7 @@ def admissible_value(symbol, random):
 
 @pytest.mark.parametrize("name", targets.MODULES)
 def test_committed_code_equals_a_fresh_lambdification(name):
-    module, random = importlib.import_module(f"asymptotics.generated.{name}"), np.random.default_rng(0)
+    module, random = importlib.import_module(f"tailproof.asymptotics.generated.{name}"), np.random.default_rng(0)
     functions = targets.MODULES[name]()
     committed = {key for key, value in vars(module).items() if getattr(value, "__module__", "") == module.__name__}
     assert committed == {function.name for function in functions}
@@ -75,7 +75,7 @@ def test_limit_law_keeps_its_digits(alpha, rho):
 @pytest.mark.parametrize(("alpha", "rho"), EXTREMES)
 def test_divergence_terms_keep_their_digits(alpha, rho):
     """Both the NumPy and the compiled form, against numerical derivatives of the survival function."""
-    from estimators.compiled.epd_divergence import _data_terms
+    from tailproof.estimators.compiled.epd_divergence import _data_terms
 
     eta, delta = 0.6, -0.02
 
@@ -94,8 +94,8 @@ def test_divergence_terms_keep_their_digits(alpha, rho):
 
 
 def test_c_is_the_expected_hessian_of_the_divergence():
-    from derivations.algebra import reduces_to_zero
-    from derivations.pareto import expectation
+    from tailproof.derivations.algebra import reduces_to_zero
+    from tailproof.derivations.pareto import expectation
 
     log_h = epd.log_density().subs(symbols.delta, 0)
     for k, (i, j) in enumerate([(0, 0), (0, 1), (1, 1)], start=3):

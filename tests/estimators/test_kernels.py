@@ -4,12 +4,11 @@ import numpy as np
 import pytest
 from mpmath import mp
 from scipy import optimize, stats
-
-from asymptotics.generated import epd
-from estimators import methods, status
-from estimators.compiled import blocks, epd_divergence, epd_newton, simd
-from estimators.ranks import descending_ranks
-from estimators.settings import Settings
+from tailproof.asymptotics.generated import epd
+from tailproof.estimators import methods, status
+from tailproof.estimators.compiled import blocks, epd_divergence, epd_newton, simd
+from tailproof.estimators.ranks import descending_ranks
+from tailproof.estimators.settings import Settings
 
 
 def model_share(*point):
