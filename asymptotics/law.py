@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-from tailproof.asymptotics import checks
-from tailproof.asymptotics.checks import Floats
-from tailproof.asymptotics.errors import InputError
+
 from tailproof.asymptotics.methods import LIMITS, Formula
+from tailproof.core import checks
+from tailproof.core.errors import InputError
+from tailproof.core.types import Floats
 
 _LARGEST_ALPHA_SEARCHED = 100.0
 

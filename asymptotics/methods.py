@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+
 from tailproof.asymptotics import regression
-from tailproof.asymptotics.checks import Floats
 from tailproof.asymptotics.generated import laws
+from tailproof.core.types import Floats
 
 Formula = Callable[..., tuple[Any, ...]]
 

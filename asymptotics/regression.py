@@ -4,8 +4,9 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from tailproof.asymptotics.checks import Floats
+
 from tailproof.asymptotics.generated import regression as derived
+from tailproof.core.types import Floats
 
 # A double exponential rule for the mean of a function of a standard exponential variable.
 _STEP = 0.2

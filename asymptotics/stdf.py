@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from tailproof.asymptotics.checks import Floats
+
 from tailproof.asymptotics.generated import stdf as derived
+from tailproof.core.types import Floats
 
 # Gauss-Legendre in the fourth root, which smooths the powers of t at 0.
 _ROOTS, _ROOT_WEIGHTS = (part / 2 for part in np.polynomial.legendre.leggauss(64))

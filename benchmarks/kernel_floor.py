@@ -4,9 +4,10 @@ import math
 
 import numba
 import numpy as np
+from timing import best_time, report
+
 from tailproof.estimators.compiled import simd
 from tailproof.estimators.compiled.epd_divergence import _data_share
-from timing import best_time, report
 
 NODES, PASSES = 160, 2000
 

@@ -2,10 +2,10 @@
 
 import pandas as pd
 from studies import FIVE_MODELS, SAMPLES, N, pivot, print_table
-from tailproof.estimators.methods import METHODS
-from tailproof.estimators.thresholds import RULES
 
 import tailproof as tp
+from tailproof.estimators.eta.methods import METHODS
+from tailproof.estimators.eta.thresholds import RULES
 from tailproof.models import ShiftedOutliers
 
 FIXED = [10, 20, 30, 50, 75, *range(100, N // 2 + 1, 50)]

@@ -1,6 +1,7 @@
 """Exact arithmetic on rational functions, much quicker than SymPy's general simplification."""
 
 import sympy as sp
+
 from tailproof.derivations.symbols import alpha, eta
 
 _TILT = sp.Dummy("tilt", positive=True)

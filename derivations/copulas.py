@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy as sp
 from mpmath import mp
+
 from tailproof.derivations.codegen import Function
 from tailproof.derivations.expansion import TailExpansion, expand_tail, joint_tail
 from tailproof.derivations.symbols import t, u, v, x, y

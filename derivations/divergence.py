@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import sympy as sp
+
 from tailproof.derivations.symbols import alpha
 
 

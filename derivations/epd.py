@@ -3,6 +3,7 @@
 from functools import cache
 
 import sympy as sp
+
 from tailproof.derivations.divergence import data_term, model_integrand, with_derivatives
 from tailproof.derivations.pareto import on_log_scale
 from tailproof.derivations.symbols import alpha, delta, eta, log_z, rho, z

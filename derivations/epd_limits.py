@@ -3,6 +3,7 @@
 from functools import cache
 
 import sympy as sp
+
 from tailproof.derivations import epd
 from tailproof.derivations.algebra import tidy
 from tailproof.derivations.estimating import LimitLaw, sandwich

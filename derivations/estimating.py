@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
+
 from tailproof.derivations.algebra import tidy
 from tailproof.derivations.errors import DerivationError, require_expression
 from tailproof.derivations.pareto import covariance_matrix, drift, expectation, on_log_scale, terms_in_log_z

@@ -3,6 +3,7 @@
 from functools import cache
 
 import sympy as sp
+
 from tailproof.derivations import epd_limits
 from tailproof.derivations.algebra import tidy
 from tailproof.derivations.divergence import data_term, with_derivatives

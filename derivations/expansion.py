@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy as sp
 from mpmath import mp
+
 from tailproof.derivations.errors import DerivationError, require_expression
 from tailproof.derivations.series import leading_terms
 from tailproof.derivations.symbols import t, u, v, x, y

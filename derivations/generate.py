@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 import sympy as sp
+
 from tailproof.derivations.codegen import HEADER, module_source
 from tailproof.derivations.targets import MODULES, displayed_formulas
 

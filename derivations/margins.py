@@ -1,6 +1,7 @@
 """The generalised Pareto tail of one margin, with its likelihood profiled down to one parameter."""
 
 import sympy as sp
+
 from tailproof.derivations.symbols import x
 
 shape, slope, mean_log = sp.symbols("shape slope mean_log", real=True)  # slope = shape / scale

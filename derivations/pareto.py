@@ -3,6 +3,7 @@
 from functools import cache
 
 import sympy as sp
+
 from tailproof.derivations.symbols import eta, log_z, s, s1, s2, s3, tau, true_rho, z
 
 

@@ -9,6 +9,7 @@ from functools import cache
 
 import sympy as sp
 from sympy.codegen.cfunctions import expm1
+
 from tailproof.derivations.algebra import tidy
 from tailproof.derivations.divergence import with_derivatives
 from tailproof.derivations.eta_estimators import exponential_psi

@@ -10,6 +10,7 @@ from math import inf
 from typing import Any
 
 import sympy as sp
+
 from tailproof.derivations.errors import DerivationError
 from tailproof.derivations.symbols import t
 

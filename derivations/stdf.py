@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from functools import cache
 
 import sympy as sp
+
 from tailproof.derivations import epd_limits
 from tailproof.derivations.algebra import tidy
 from tailproof.derivations.epd import SURVIVAL

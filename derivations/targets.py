@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import sympy as sp
+
 from tailproof.derivations import copulas, epd, epd_limits, eta_estimators, margins, regression, stdf, thresholds
 from tailproof.derivations.codegen import Function
 from tailproof.derivations.estimating import LimitLaw

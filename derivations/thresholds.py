@@ -3,6 +3,7 @@
 from functools import cache
 
 import sympy as sp
+
 from tailproof.derivations.algebra import tidy
 from tailproof.derivations.eta_estimators import hill, hill_law, second_moment
 from tailproof.derivations.pareto import drift, expectation

@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy as sp
 from mpmath import mp
+
 from tailproof.derivations.algebra import reduces_to_zero
 from tailproof.derivations.errors import DerivationError, require_expression
 from tailproof.derivations.quantities import QUANTITIES

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import pandas as pd
 import sympy as sp
+
+import tailproof as tp
 from tailproof.derivations import epd, epd_limits, eta_estimators, pareto, stdf
 from tailproof.derivations.printed import CITATIONS, CLAIMS
 from tailproof.derivations.symbols import alpha, delta, eta, log_z, rho, true_rho
 from tailproof.derivations.targets import displayed_formulas
-
-import tailproof as tp
 from tailproof.verify.ledger import Entry
 
 NOTICE = "<!-- Written by docs/generate.py. Do not edit. -->"

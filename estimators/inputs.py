@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from tailproof.asymptotics import checks
-from tailproof.asymptotics.checks import Floats, Integers
-from tailproof.asymptotics.errors import InputError
+
+from tailproof.core import checks
+from tailproof.core.errors import InputError
+from tailproof.core.types import Floats, Integers
 
 FEWEST_ROWS = 10
 

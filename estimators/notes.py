@@ -4,9 +4,8 @@ import os
 import sys
 import warnings
 
-from tailproof.asymptotics.errors import TailproofWarning
-
 from tailproof._checkout import source_folders
+from tailproof.core.errors import TailproofWarning
 
 _PACKAGES = tuple(os.path.join(folder, "") for folder in source_folders())
 

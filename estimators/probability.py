@@ -5,23 +5,24 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
-from tailproof.asymptotics import checks
-from tailproof.asymptotics.checks import Floats
-from tailproof.asymptotics.errors import InputError
+
 from tailproof.asymptotics.generated.epd import log_survival
-from tailproof.estimators.bootstrap import Resampling, spread
-from tailproof.estimators.eta import Problem
+from tailproof.core import checks
+from tailproof.core.errors import InputError
+from tailproof.core.types import Floats
+from tailproof.estimators.eta.fit import Problem
+from tailproof.estimators.eta.intervals import ConfidenceInterval, wald
+from tailproof.estimators.eta.settings import Settings
+from tailproof.estimators.eta.tail import RankedPair, omega_through
+from tailproof.estimators.eta.thresholds import candidate_range, choose_m
+from tailproof.estimators.inference.bootstrap import Resampling, spread
 from tailproof.estimators.inputs import Columns
-from tailproof.estimators.intervals import ConfidenceInterval, wald
-from tailproof.estimators.margins import exceedance_probability
+from tailproof.estimators.margins.pareto import exceedance_probability
 from tailproof.estimators.notes import Notes
 from tailproof.estimators.ranks import oriented
-from tailproof.estimators.settings import Settings
 from tailproof.estimators.stdf import methods as stdf_methods
 from tailproof.estimators.stdf.fit import StdfRequest, rank_columns
 from tailproof.estimators.stdf.second_order import CONTRACTION
-from tailproof.estimators.tail import RankedPair, omega_through
-from tailproof.estimators.thresholds import candidate_range, choose_m
 
 _ETA_METHODS = {"epd": "epd", "weissman": "hill"}
 _SHALLOWEST = 0.85  # a margin's tail probability at the threshold, beyond which it is no tail at all

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from tailproof.asymptotics import checks
-from tailproof.asymptotics.checks import Floats
-from tailproof.asymptotics.errors import InputError
+
+from tailproof.core import checks
+from tailproof.core.errors import InputError
+from tailproof.core.types import Floats
 from tailproof.estimators.parallel import ROWS_WORTH_THREADS, map_threads
 
 TAILS = ("upper", "lower", "upper-lower", "lower-upper")

@@ -11,12 +11,12 @@ _checkout.attach(__path__)
 
 # Loaded on first use, so that importing tailproof is immediate.
 _HOMES = {
-    "tailproof.asymptotics.errors": "FallbackWarning FitWarning InputError OutlierWarning TailproofWarning TiesWarning",
+    "tailproof.core.errors": "FallbackWarning FitWarning InputError OutlierWarning TailproofWarning TiesWarning",
     "tailproof.asymptotics.law": "alpha_for_efficiency",
-    "tailproof.estimators.intervals": "ConfidenceInterval",
+    "tailproof.estimators.eta.intervals": "ConfidenceInterval",
     "tailproof.eta": "TailDependence TailDependencePath tail_dependence tail_dependence_path",
     "tailproof.law": "AsymptoticLaw asymptotic_law",
-    "tailproof.prediction": "PredictedError predicted_error",
+    "tailproof.asymptotics.prediction": "PredictedError predicted_error",
     "tailproof.simulation.study": "Study simulate",
     "tailproof.dependence": "Chi DependenceTest chi dependence_test",
     "tailproof.matrix": "TailDependenceMatrix tail_dependence_matrix",
@@ -24,7 +24,7 @@ _HOMES = {
     "tailproof.stdf": (
         "Pickands StableTailDependence extremal_coefficient pickands stable_tail_dependence stdf_second_order"
     ),
-    "tailproof.stdf_theory": "stdf_bias stdf_variance",
+    "tailproof.asymptotics.stdf_theory": "stdf_bias stdf_variance",
     "tailproof.verify.ledger": "Ledger audit",
     "tailproof.report.page": "html_report",
     "tailproof.returns": "log_returns",

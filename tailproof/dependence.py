@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from tailproof.core.text import labelled_lines
 from tailproof.estimators import inputs
-from tailproof.estimators.dependence import ChiCurves, EtaTest
-from tailproof.estimators.eta import Problem
-from tailproof.text import labelled_lines
+from tailproof.estimators.eta.dependence import ChiCurves, EtaTest
+from tailproof.estimators.eta.fit import Problem
 
 SIGNIFICANCE = 0.05
 

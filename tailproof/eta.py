@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from tailproof.core.text import interval_text, labelled_lines, show
 from tailproof.estimators import inputs
-from tailproof.estimators.eta import EtaFit, EtaPath, EtaResult, Problem
-from tailproof.estimators.intervals import ConfidenceInterval
-from tailproof.text import interval_text, labelled_lines, show
+from tailproof.estimators.eta.fit import EtaFit, EtaPath, EtaResult, Problem
+from tailproof.estimators.eta.intervals import ConfidenceInterval
 
 
 def settings_text(result: Any) -> str:

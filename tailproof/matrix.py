@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from tailproof.asymptotics import checks
-from tailproof.asymptotics.checks import Floats
-from tailproof.asymptotics.errors import FitWarning, InputError
+from tailproof.core import checks
+from tailproof.core.errors import FitWarning, InputError
+from tailproof.core.types import Floats
 from tailproof.estimators import inputs
-from tailproof.estimators.eta import EtaFit, Problem
-from tailproof.estimators.intervals import INTERVALS
+from tailproof.estimators.eta.fit import EtaFit, Problem
+from tailproof.estimators.eta.intervals import INTERVALS
+from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.notes import Notes
 from tailproof.estimators.parallel import ROWS_WORTH_THREADS, map_threads
-from tailproof.estimators.settings import Settings
 
 MOST_COLUMNS = 300
 _NOTES_WARNED = 3

@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from tailproof.core.text import interval_text, labelled_lines, show
 from tailproof.estimators import inputs
-from tailproof.estimators.intervals import ConfidenceInterval
+from tailproof.estimators.eta.intervals import ConfidenceInterval
 from tailproof.estimators.probability import ProbabilityFit
-from tailproof.text import interval_text, labelled_lines, show
 
 
 class JointProbability(ProbabilityFit):

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from tailproof.asymptotics.errors import InputError
+from tailproof.core.errors import InputError
 from tailproof.estimators.inputs import as_floats, split_table
 
 

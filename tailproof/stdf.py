@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from tailproof.asymptotics import checks
-from tailproof.asymptotics.checks import Floats
-from tailproof.asymptotics.errors import InputError
+from tailproof.core import checks
+from tailproof.core.errors import InputError
+from tailproof.core.types import Floats
 from tailproof.estimators import inputs
-from tailproof.estimators.intervals import ConfidenceInterval
+from tailproof.estimators.eta.intervals import ConfidenceInterval
 from tailproof.estimators.stdf.convex import convex_minorant
 from tailproof.estimators.stdf.fit import StdfFit, estimate_second_order
 from tailproof.estimators.stdf.second_order import SecondOrder

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pytest
 from matplotlib import pyplot
-from tailproof.derivations.printed import CLAIMS
 
 import tailproof as tp
+from tailproof.derivations.printed import CLAIMS
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -39,7 +39,7 @@ def test_docstring_examples():
     modules = {getattr(tp, name).__module__ for name in tp.__all__ if callable(getattr(tp, name))}
     modules |= {
         "tailproof.symbolic",
-        "tailproof.models.custom",
+        "tailproof.asymptotics.models.custom",
         "tailproof.derivations.verdicts",
         "tailproof.derivations.estimating",
         "tailproof.derivations.expansion",

@@ -1,6 +1,7 @@
 """Dutang, Goegebeur and Guillou (2014). mu and mu-tilde are given per unit of xi c^rho_0."""
 
 import sympy as sp
+
 from tailproof.derivations.copulas import beta, theta
 from tailproof.derivations.printed.claim import Claim, model_claims
 from tailproof.derivations.symbols import alpha, delta, eta, rho, s1, s2, s3, t, tau, true_rho, x, y, z

@@ -1,6 +1,7 @@
 """Escobar-Bach, Goegebeur, Guillou and You. Biases are per unit of lambda xi c^-tau_0."""
 
 import sympy as sp
+
 from tailproof.derivations.copulas import beta
 from tailproof.derivations.printed.claim import Claim, model_claims
 from tailproof.derivations.stdf import contracted_gap, fitted_delta, gap, joint_rate

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import sympy as sp
+
 from tailproof.derivations.copulas import beta, correlation, dependence, nu, student_cdf, theta
 from tailproof.derivations.printed.claim import Claim, model_claims
 from tailproof.derivations.stdf import at_a, at_one, contracted_gap, gap

@@ -1,6 +1,7 @@
 """Ghosh, Robust estimation of bivariate tail dependence coefficient."""
 
 import sympy as sp
+
 from tailproof.derivations.copulas import correlation, theta
 from tailproof.derivations.pareto import expectation
 from tailproof.derivations.printed.claim import Claim

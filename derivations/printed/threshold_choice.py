@@ -1,6 +1,7 @@
 """The paper on threshold choice in Afrika Statistika. Its tau is negative: rho / eta here."""
 
 import sympy as sp
+
 from tailproof.derivations.copulas import beta, correlation, theta
 from tailproof.derivations.eta_estimators import hill, power_mean, second_moment
 from tailproof.derivations.printed.claim import Claim, TableEntry, model_claims

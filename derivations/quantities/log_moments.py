@@ -6,6 +6,7 @@ from functools import cache, partial
 import sympy as sp
 from mpmath import mp
 from sympy import Rational as R
+
 from tailproof.derivations import eta_estimators, thresholds
 from tailproof.derivations.eta_estimators import hill, second_moment
 from tailproof.derivations.quantities import numeric

@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 from mpmath import mp
 from sympy import Rational as R
+
 from tailproof.derivations import copulas
 from tailproof.derivations.copulas import beta, correlation, dependence, nu, theta
 from tailproof.derivations.expansion import expand_tail, joint_tail

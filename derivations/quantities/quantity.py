@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy as sp
 from sympy import Rational as R
+
 from tailproof.derivations import symbols as s
 
 Point = Mapping[sp.Symbol, sp.Expr]

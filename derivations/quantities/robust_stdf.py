@@ -5,6 +5,7 @@ from functools import cache, partial
 import sympy as sp
 from mpmath import mp
 from sympy import Rational as R
+
 from tailproof.derivations import epd, epd_limits, pareto, stdf
 from tailproof.derivations.algebra import tidy
 from tailproof.derivations.quantities import numeric

@@ -10,6 +10,7 @@ from typing import Any
 import sympy as sp
 from mpmath import mp
 from sympy import Rational as R
+
 from tailproof.derivations import copulas, stdf
 from tailproof.derivations.quantities.numeric import Number
 from tailproof.derivations.quantities.quantity import Quantity

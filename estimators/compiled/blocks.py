@@ -9,6 +9,7 @@ summary at one threshold does not depend on which other thresholds are fitted.
 from typing import Any
 
 import numpy as np
+
 from tailproof.estimators.compiled.jit import helper, kernel
 
 LEAF = 16

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+
 from tailproof.asymptotics.generated import epd
 from tailproof.estimators.compiled.jit import generated, helper, summing
 

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+
 from tailproof.asymptotics.generated import epd
 from tailproof.estimators.compiled.blocks import summarise, summary_buffer
 from tailproof.estimators.compiled.epd_divergence import Summary, divergence

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+
 from tailproof.asymptotics.generated import estimates, regression
 from tailproof.estimators.compiled.blocks import summarise, summary_buffer
 from tailproof.estimators.compiled.jit import generated, helper, kernel, summing

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+
 import tailproof.asymptotics.generated
 
 # Sums may be reordered, which lets them vectorise. NaN and infinity keep their meaning.

@@ -10,8 +10,9 @@ import math
 from typing import Any
 
 import numpy as np
+
 from tailproof.estimators.compiled.jit import helper, kernel
-from tailproof.estimators.tail import TIE_TOLERANCE
+from tailproof.estimators.eta.tail import TIE_TOLERANCE
 
 
 @helper

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numba import types
 from numba.extending import intrinsic
+
 from tailproof.estimators.compiled.jit import inline
 
 _LOG2 = math.log(2)

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+
 from tailproof.estimators.compiled.blocks import pad
 from tailproof.estimators.compiled.jit import helper
 

@@ -1,7 +1,8 @@
 """The convex version of an estimated Pickands function."""
 
 import numpy as np
-from tailproof.asymptotics.checks import Floats
+
+from tailproof.core.types import Floats
 
 
 def convex_minorant(t: Floats, values: Floats) -> Floats:

@@ -5,18 +5,19 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
-from tailproof.asymptotics import checks
-from tailproof.asymptotics.checks import Floats, Integers
-from tailproof.asymptotics.errors import FallbackWarning, InputError
-from tailproof.estimators.bootstrap import Resampling, spread
+
+from tailproof.core import checks
+from tailproof.core.errors import FallbackWarning, InputError
+from tailproof.core.types import Floats, Integers
+from tailproof.estimators.diagnostics.ties import check_blur
+from tailproof.estimators.eta.intervals import ConfidenceInterval, wald
+from tailproof.estimators.inference.bootstrap import Resampling, spread
 from tailproof.estimators.inputs import Columns
-from tailproof.estimators.intervals import ConfidenceInterval, wald
 from tailproof.estimators.notes import Notes
 from tailproof.estimators.ranks import descending_ranks, has_ties, oriented
 from tailproof.estimators.stdf import second_order
 from tailproof.estimators.stdf.methods import METHODS, StdfSettings
 from tailproof.estimators.stdf.ray import Ray, off_axes, within_rows
-from tailproof.estimators.ties import check_blur
 
 _MOST_POINTS = 100_000
 _MOST_BOOTSTRAP_VALUES = 100_000_000

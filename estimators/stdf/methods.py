@@ -5,18 +5,19 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
-from tailproof.asymptotics import checks
-from tailproof.asymptotics.checks import Floats, Integers
-from tailproof.asymptotics.errors import FallbackWarning, FitWarning
+
 from tailproof.asymptotics.generated import stdf as derived
+from tailproof.core import checks
+from tailproof.core.errors import FallbackWarning, FitWarning
+from tailproof.core.types import Floats, Integers
 from tailproof.estimators import status
-from tailproof.estimators.methods import over_thresholds
+from tailproof.estimators.eta.methods import over_thresholds
+from tailproof.estimators.eta.settings import ALPHA_RANGE, DEFAULT_RHO
+from tailproof.estimators.eta.tail import Excesses, RankedPair, omega_through
+from tailproof.estimators.eta.thresholds import candidate_range, even_grid
 from tailproof.estimators.notes import Notes
-from tailproof.estimators.settings import ALPHA_RANGE, DEFAULT_RHO
 from tailproof.estimators.stdf import second_order
 from tailproof.estimators.stdf.ray import Ray
-from tailproof.estimators.tail import Excesses, RankedPair, omega_through
-from tailproof.estimators.thresholds import candidate_range, even_grid
 
 _ROBUST_START = np.array([[1.0, 1.0, 0.0]])  # delta = 0
 _ROBUST_GRID = 40

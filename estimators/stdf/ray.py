@@ -5,8 +5,9 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from tailproof.asymptotics.checks import Floats, Integers
+
 from tailproof.asymptotics.generated.stdf import kernel_power
+from tailproof.core.types import Floats, Integers
 
 _ROUNDING = 1 + 1e-12  # 100 * 0.29 must count as 29
 _SPARSEST_PATH = 8  # a path with fewer of the m than one in this many is searched instead

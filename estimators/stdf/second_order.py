@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from tailproof.asymptotics.errors import FallbackWarning
+
 from tailproof.asymptotics.generated import stdf as derived
+from tailproof.core.errors import FallbackWarning
+from tailproof.estimators.eta.settings import DEFAULT_RHO
 from tailproof.estimators.notes import Notes
-from tailproof.estimators.settings import DEFAULT_RHO
 from tailproof.estimators.stdf.ray import Ray
 
 LARGE_SHARE = 0.99  # of n: the papers' 990 of 1,000

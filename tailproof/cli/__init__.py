@@ -9,9 +9,9 @@ from typing import Annotated, Any
 import typer
 
 import tailproof
-from tailproof.asymptotics.errors import InputError, TailproofWarning
 from tailproof.cli import asymptotics, eta, output, probability, report, simulate, stdf, verify
 from tailproof.cli.arguments import spread_lists
+from tailproof.core.errors import InputError, TailproofWarning
 
 app = typer.Typer(
     add_completion=False,

@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
-from tailproof.asymptotics.errors import InputError
+from tailproof.core.errors import InputError
 
 LARGEST_RANGE = 1_000_000
 _JOINED_FLAGS = {"--point", "--points"}  # each use gives one value made of several numbers

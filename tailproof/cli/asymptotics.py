@@ -7,10 +7,10 @@ from typing import Annotated, Any
 from typer import Option
 
 import tailproof as tp
-from tailproof.asymptotics.errors import InputError
 from tailproof.cli import options as o
 from tailproof.cli.arguments import numbers
 from tailproof.cli.output import print_json, print_table, save_plot, save_table
+from tailproof.core.errors import InputError
 
 Values = list[str] | None
 _MOST_ROWS = 100_000
@@ -63,7 +63,7 @@ def asymptotics(
     grid = _grid(**{name: numbers("--" + name.replace("_", "-"), words or []) for name, words in flags.items()})
     counts, extra = grid.pop("m", None), {}
     if model:
-        from tailproof.models.names import parse_model
+        from tailproof.model_names import parse_model
 
         truth = parse_model(model)
         grid["eta"] = truth.clean.eta

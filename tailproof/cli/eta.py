@@ -7,11 +7,11 @@ from typing import Annotated, Any
 from typer import Option
 
 import tailproof as tp
-from tailproof.asymptotics.errors import InputError
 from tailproof.cli import options as o
 from tailproof.cli.arguments import number_or_word, one_or_many
 from tailproof.cli.output import print_json, print_table, save_plot, save_table
-from tailproof.text import labelled_lines
+from tailproof.core.errors import InputError
+from tailproof.core.text import labelled_lines
 
 
 def eta(
@@ -48,10 +48,10 @@ def eta(
     header: o.Header = None,
 ) -> None:
     """Estimate the coefficient of tail dependence."""
-    from tailproof.asymptotics.checks import choice
     from tailproof.cli.compiling import compile_notice
     from tailproof.cli.loading import load, load_pair
-    from tailproof.estimators.eta import ABOVE_ONE
+    from tailproof.core.checks import choice
+    from tailproof.estimators.eta.fit import ABOVE_ONE
     from tailproof.eta import table_columns
     from tailproof.files.table import Source
     from tailproof.files.writing import check_outputs

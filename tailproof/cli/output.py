@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from tailproof.text import printable, show
+from tailproof.core.text import printable, show
 
 
 def say(text: str) -> None:

@@ -8,7 +8,7 @@ import tailproof as tp
 from tailproof.cli import options as o
 from tailproof.cli.arguments import number_or_word, numbers
 from tailproof.cli.output import print_json
-from tailproof.text import labelled_lines
+from tailproof.core.text import labelled_lines
 
 
 def probability(

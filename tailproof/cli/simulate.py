@@ -7,10 +7,10 @@ from typing import Annotated, Any
 from typer import Option
 
 import tailproof as tp
-from tailproof.asymptotics.errors import InputError
 from tailproof.cli import options as o
 from tailproof.cli.arguments import number_or_word, numbers
 from tailproof.cli.output import print_json, print_table, save_table
+from tailproof.core.errors import InputError
 
 Values = list[str] | None
 _SHOWN = [
@@ -60,7 +60,7 @@ def simulate(
 ) -> None:
     """Write a sample from a model, or run a Monte Carlo study."""
     from tailproof.files.writing import check_outputs
-    from tailproof.models.names import parse_model
+    from tailproof.model_names import parse_model
 
     check_outputs(output, plot)
     models = [parse_model(text) for text in model]

@@ -5,10 +5,10 @@ from typing import Annotated
 from typer import Option
 
 import tailproof as tp
-from tailproof.asymptotics.errors import InputError
 from tailproof.cli import options as o
 from tailproof.cli.arguments import number_or_word, numbers, one_or_many
 from tailproof.cli.output import print_json, print_table, save_plot, save_table
+from tailproof.core.errors import InputError
 
 
 def stdf(

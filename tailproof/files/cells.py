@@ -15,7 +15,7 @@ from typing import Any
 
 import pandas as pd
 
-from tailproof.asymptotics.errors import InputError
+from tailproof.core.errors import InputError
 from tailproof.files.numbers import looks_numeric
 
 LARGEST_FILE = 2 * 2**30

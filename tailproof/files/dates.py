@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from tailproof.asymptotics.errors import InputError
+from tailproof.core.errors import InputError
 
 _DATE = r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}([ T].*)?|\d{1,2}[- ][A-Za-z]{3}[- ]\d{2,4}|[A-Za-z]{3,9} \d{1,2},? \d{4}"
 

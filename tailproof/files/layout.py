@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tailproof.asymptotics.errors import InputError
+from tailproof.core.errors import InputError
 from tailproof.files.cells import SAMPLE_LINES
 from tailproof.files.numbers import MISSING, is_missing, looks_numeric
 

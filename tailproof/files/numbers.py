@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from tailproof.asymptotics.errors import InputError
+from tailproof.core.errors import InputError
 
 MISSING = {"", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "null", "none", "nat", "missing", "\\n", "(blank)"}
 MISSING |= {"-", "--", "\u2013", "\u2014", ".", "..", "?", "#div/0!", "#value!", "#num!", "#ref!", "#null!", "#nv"}

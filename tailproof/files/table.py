@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tailproof.asymptotics import checks
-from tailproof.asymptotics.errors import InputError
+from tailproof.core import checks
+from tailproof.core.errors import InputError
 from tailproof.files import cells, dates
 from tailproof.files.layout import Layout, find_table, is_numeric_column
 from tailproof.files.numbers import decimal_marks, parse_column

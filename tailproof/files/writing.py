@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from tailproof.asymptotics.errors import InputError
+from tailproof.core.errors import InputError
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 PLOT_FORMATS = (".png", ".svg", ".pdf")

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from tailproof.asymptotics import checks
-from tailproof.asymptotics.checks import Floats
+from tailproof.core import checks
+from tailproof.core.types import Floats
 from tailproof.estimators import inputs
-from tailproof.estimators.settings import Settings
+from tailproof.estimators.eta.settings import Settings
 from tailproof.plots.style import ACCENT, axes, label, legend
 
 _MOST_POINTS = 20_000

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from tailproof.asymptotics.errors import InputError
 from tailproof.asymptotics.methods import LIMITS
-from tailproof.estimators.thresholds import even_grid
+from tailproof.core.errors import InputError
+from tailproof.estimators.eta.thresholds import even_grid
 from tailproof.plots.style import ACCENT, GREY, axes, label, legend, line_with_band, reference_line
 
 _MOST_CURVES = 12

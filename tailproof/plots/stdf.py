@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from tailproof.estimators.intervals import ConfidenceInterval
+from tailproof.estimators.eta.intervals import ConfidenceInterval
 from tailproof.plots.style import ACCENT, GREY, axes, legend, line_with_band
 
 

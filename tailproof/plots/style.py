@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from tailproof.text import printable
+from tailproof.core.text import printable
 
 GREY = "0.45"
 ACCENT = "#c2410c"

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 import tailproof as tp
-from tailproof.asymptotics.errors import InputError, TailproofWarning
+from tailproof.core.errors import InputError, TailproofWarning
+from tailproof.core.text import printable
 from tailproof.dependence import SIGNIFICANCE
 from tailproof.estimators import inputs
 from tailproof.eta import settings_text
@@ -19,7 +20,6 @@ from tailproof.files.writing import csv_safe
 from tailproof.plots.estimates import alpha_paths
 from tailproof.plots.style import new_figure
 from tailproof.report.conclusion import headline, outlier_finding
-from tailproof.text import printable
 
 _PROBABILITY_LEVELS = (0.95, 0.99, 0.999)
 _RESAMPLES, _FEWEST_RESAMPLES, _ROWS_RESAMPLED = 200, 20, 5_000_000  # large samples get fewer resamples

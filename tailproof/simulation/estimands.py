@@ -7,23 +7,24 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from tailproof.asymptotics import checks
-from tailproof.asymptotics.checks import Floats
-from tailproof.asymptotics.errors import InputError
 from tailproof.asymptotics.methods import LIMITS
-from tailproof.estimators import methods, status
-from tailproof.estimators.bootstrap import Resampling
-from tailproof.estimators.intervals import eta_interval
+from tailproof.asymptotics.models.base import Sampler
+from tailproof.asymptotics.prediction import predicted_error
+from tailproof.asymptotics.stdf_theory import stdf_bias, stdf_variance
+from tailproof.core import checks
+from tailproof.core.errors import InputError
+from tailproof.core.types import Floats
+from tailproof.estimators import status
+from tailproof.estimators.eta import methods
+from tailproof.estimators.eta.intervals import eta_interval
+from tailproof.estimators.eta.settings import Settings
+from tailproof.estimators.eta.thresholds import RULES, choose_m
+from tailproof.estimators.inference.bootstrap import Resampling
 from tailproof.estimators.notes import Notes
 from tailproof.estimators.ranks import descending_ranks
-from tailproof.estimators.settings import Settings
 from tailproof.estimators.stdf import methods as stdf_methods
 from tailproof.estimators.stdf.fit import StdfRequest, checked_points
 from tailproof.estimators.stdf.second_order import CONTRACTION
-from tailproof.estimators.thresholds import RULES, choose_m
-from tailproof.models.base import Sampler
-from tailproof.prediction import predicted_error
-from tailproof.stdf_theory import stdf_bias, stdf_variance
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from tailproof.asymptotics.checks import Floats
+from tailproof.asymptotics.models.base import Sampler
+from tailproof.core.types import Floats
 from tailproof.estimators.parallel import single_threaded
-from tailproof.models.base import Sampler
 from tailproof.simulation.estimands import Estimand, Tuning
 
 BATCH = 32  # fixed, so that sums are added in the same order whatever runs them

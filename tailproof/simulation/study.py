@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from tailproof.asymptotics import checks
-from tailproof.asymptotics.checks import Floats
-from tailproof.asymptotics.errors import InputError
-from tailproof.engines import run_in_order, worker_count
+from tailproof.asymptotics.models.base import MOST_ROWS
+from tailproof.asymptotics.models.contamination import require_sampler
+from tailproof.core import checks
+from tailproof.core.errors import InputError
+from tailproof.core.types import Floats
+from tailproof.estimators.eta.intervals import INTERVALS
+from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.inputs import FEWEST_ROWS
-from tailproof.estimators.intervals import INTERVALS
-from tailproof.estimators.settings import Settings
-from tailproof.models.base import MOST_ROWS
-from tailproof.models.contamination import require_sampler
 from tailproof.progress import progress_of
+from tailproof.simulation.engines import run_in_order, worker_count
 from tailproof.simulation.estimands import Tuning, find_estimand
 from tailproof.simulation.plan import SUMS, Plan
 

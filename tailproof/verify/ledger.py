@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from tailproof.asymptotics import checks
-from tailproof.asymptotics.errors import InputError
+from tailproof.core import checks
+from tailproof.core.errors import InputError
 from tailproof.derivations.printed import CITATIONS, CLAIMS, TABLES
 from tailproof.derivations.printed.claim import Claim, TableEntry
 from tailproof.derivations.verdicts import check
-from tailproof.engines import run_in_order, worker_count
 from tailproof.estimators import inputs
 from tailproof.progress import progress_of
+from tailproof.simulation.engines import run_in_order, worker_count
 from tailproof.verify.monte_carlo import simulate_quantity
 from tailproof.verify.tables import recompute
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from tailproof.asymptotics.checks import Floats
 from tailproof.asymptotics.generated.stdf import ratio_estimate
+from tailproof.core.types import Floats
 from tailproof.estimators.notes import Notes
 from tailproof.estimators.ranks import descending_ranks
 from tailproof.estimators.stdf.methods import METHODS, StdfSettings

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from tailproof.asymptotics.checks import Floats
-from tailproof.estimators.methods import estimate
+from tailproof.core.types import Floats
+from tailproof.estimators.eta.methods import estimate
+from tailproof.estimators.eta.tail import Excesses
 from tailproof.estimators.stdf.methods import fit_delta
-from tailproof.estimators.tail import Excesses
 
 M, SAMPLES = 5000, 2000
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from tailproof.derivations.printed.claim import TableEntry
-from tailproof.estimators.settings import Settings
-from tailproof.models.names import parse_model
+from tailproof.estimators.eta.settings import Settings
+from tailproof.model_names import parse_model
 from tailproof.simulation.study import simulate
 
 _SAMPLES = 1000  # as in the paper, so that a printed mean has the same standard error as ours

@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate
-from tailproof.asymptotics.generated import epd
-from tailproof.asymptotics.methods import LIMITS
 
 import tailproof as tp
+from tailproof.asymptotics.generated import epd
+from tailproof.asymptotics.methods import LIMITS
 
 etas, alphas, rhos = st.floats(0.05, 1.5), st.floats(0, 3), st.floats(-20, -0.01)
 

@@ -4,9 +4,9 @@ import itertools
 
 import numpy as np
 import pytest
-from tailproof.derivations import pareto, symbols
 
 import tailproof as tp
+from tailproof.derivations import pareto, symbols
 from tailproof.verify import simulations
 
 

@@ -1,8 +1,8 @@
 import pytest
 import sympy as sp
+
 from tailproof.derivations import epd_limits, eta_estimators
 from tailproof.derivations.algebra import reduces_to_zero
-
 from tailproof.symbolic import DerivationError, alpha, estimating_law, eta, rho, true_rho, z
 
 

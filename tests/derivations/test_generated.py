@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 import sympy as sp
 from mpmath import mp
+
+import tailproof as tp
 from tailproof.asymptotics.generated import epd as generated_epd
 from tailproof.asymptotics.generated.formulas import FORMULAS
 from tailproof.derivations import epd, epd_limits, generate, symbols, targets
 from tailproof.derivations.quantities import numeric
-
-import tailproof as tp
 
 MPMATH = [
     {

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize, stats
-from tailproof.estimators.methods import METHODS
 
 import tailproof as tp
+from tailproof.estimators.eta.methods import METHODS
 
 
 def test_every_reference_epd_fit(shared, datasets):

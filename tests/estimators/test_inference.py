@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import signal, stats
-from tailproof.estimators.margins import fit_generalised_pareto
-from tailproof.estimators.methods import METHODS
-from tailproof.estimators.thresholds import RULES
 
 import tailproof as tp
+from tailproof.estimators.eta.methods import METHODS
+from tailproof.estimators.eta.thresholds import RULES
+from tailproof.estimators.margins.pareto import fit_generalised_pareto
 from tailproof.models import BPII, FGM, Frank, Independence, Logistic, Normal, ShiftedOutliers
 
 FIVE_MODELS = [Independence(), FGM(1), FGM(-1), Frank(2), Normal(0.5)]
@@ -112,8 +112,8 @@ def test_amse_takes_fewer_values_when_the_bias_is_larger():
 
 def test_rho_is_estimated_consistently_with_a_warning():
     from tailproof.asymptotics.generated import thresholds
-    from tailproof.estimators.methods import log_moments
-    from tailproof.estimators.tail import Excesses
+    from tailproof.estimators.eta.methods import log_moments
+    from tailproof.estimators.eta.tail import Excesses
 
     burr = np.log((np.arange(0.5, 2e6) / 2e6) ** -0.5 - 1)  # exact quantiles, with rho = -1/2
     moments = log_moments(Excesses(burr, np.array([40_000])), 3)

@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 from mpmath import mp
 from scipy import optimize, stats
+
 from tailproof.asymptotics.generated import epd
-from tailproof.estimators import methods, status
+from tailproof.estimators import status
 from tailproof.estimators.compiled import blocks, epd_divergence, epd_newton, simd
+from tailproof.estimators.eta import methods
+from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.ranks import descending_ranks
-from tailproof.estimators.settings import Settings
 
 
 def model_share(*point):

@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 import sympy as sp
-from tailproof.derivations import stdf as derived
 
 import tailproof as tp
+from tailproof.derivations import stdf as derived
 from tailproof.models import BPII, Cauchy, Logistic, TwoRays
 from tailproof.verify import monte_carlo
 

@@ -7,6 +7,7 @@ import sympy as sp
 from scipy import stats
 
 import tailproof as tp
+from tailproof.model_names import parse_model
 from tailproof.models import (
     BPII,
     FGM,
@@ -24,7 +25,6 @@ from tailproof.models import (
     TwoRays,
     from_copula,
 )
-from tailproof.models.names import parse_model
 
 u, v, a = sp.symbols("u v a")
 EXPANDED = [FGM(0.6), FGM(-1), Frank(2), Frank(-3), Clayton(1.5), Logistic(0.5), Gumbel(3), BPII(3), BPII(4), Cauchy()]

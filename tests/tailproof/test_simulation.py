@@ -4,10 +4,10 @@ import tracemalloc
 import numpy as np
 import pandas as pd
 import pytest
-from tailproof.asymptotics.methods import LIMITS
-from tailproof.estimators.methods import METHODS
 
 import tailproof as tp
+from tailproof.asymptotics.methods import LIMITS
+from tailproof.estimators.eta.methods import METHODS
 from tailproof.models import FGM, Frank, ShiftedOutliers
 from tailproof.simulation.plan import Plan
 

@@ -2,10 +2,10 @@ import dataclasses
 
 import pytest
 import sympy as sp
-from tailproof.derivations.printed import CLAIMS
-from tailproof.derivations.quantities import QUANTITIES
 
 import tailproof as tp
+from tailproof.derivations.printed import CLAIMS
+from tailproof.derivations.quantities import QUANTITIES
 from tailproof.symbolic import DerivationError, alpha, check, derived, eta, rho
 
 HOLDING = [(f"{paper}.{c.name}", c) for paper, claims in CLAIMS.items() for c in claims if c.recorded == "holds"]

@@ -4,22 +4,23 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
-from tailproof.asymptotics import checks
-from tailproof.asymptotics.checks import Integers
-from tailproof.asymptotics.errors import FitWarning, InputError
+
 from tailproof.asymptotics.methods import LIMITS
+from tailproof.core import checks
+from tailproof.core.errors import FitWarning, InputError
+from tailproof.core.types import Integers
 from tailproof.estimators import status
-from tailproof.estimators.bootstrap import Resampling
+from tailproof.estimators.diagnostics.outliers import OutlierCheck, check_outliers
+from tailproof.estimators.diagnostics.ties import check_blur, check_sensitivity
+from tailproof.estimators.eta.intervals import ConfidenceInterval, asymptotic_errors, eta_interval
+from tailproof.estimators.eta.methods import METHODS, Estimates
+from tailproof.estimators.eta.second_order import estimate_rho
+from tailproof.estimators.eta.settings import DEFAULT_RHO, Settings
+from tailproof.estimators.eta.tail import RankedPair
+from tailproof.estimators.eta.thresholds import check_drift, choose_m, even_grid
+from tailproof.estimators.inference.bootstrap import Resampling
 from tailproof.estimators.inputs import Columns
-from tailproof.estimators.intervals import ConfidenceInterval, asymptotic_errors, eta_interval
-from tailproof.estimators.methods import METHODS, Estimates
 from tailproof.estimators.notes import Notes
-from tailproof.estimators.outliers import OutlierCheck, check_outliers
-from tailproof.estimators.second_order import estimate_rho
-from tailproof.estimators.settings import DEFAULT_RHO, Settings
-from tailproof.estimators.tail import RankedPair
-from tailproof.estimators.thresholds import check_drift, choose_m, even_grid
-from tailproof.estimators.ties import check_blur, check_sensitivity
 
 _DEFAULT_PATH_SIZE = 100
 ABOVE_ONE = "eta is above 1, its largest possible value; it is reported as found"

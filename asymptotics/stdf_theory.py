@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from tailproof.asymptotics import checks
 from tailproof.asymptotics import stdf as theory
-from tailproof.asymptotics.errors import InputError
+from tailproof.asymptotics.models.base import Model
+from tailproof.asymptotics.models.contamination import require_sampler
+from tailproof.core import checks
+from tailproof.core.errors import InputError
 from tailproof.estimators.stdf.fit import checked_points
 from tailproof.estimators.stdf.methods import METHODS, StdfSettings
 from tailproof.estimators.stdf.ray import off_axes
 from tailproof.estimators.stdf.second_order import LARGE_SHARE
-from tailproof.models.base import Model
-from tailproof.models.contamination import require_sampler
 
 _MOST_DIMENSIONS = 100
 

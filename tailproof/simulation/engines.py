@@ -8,8 +8,8 @@ from contextlib import closing
 from typing import Any
 from urllib.parse import urlsplit
 
-from tailproof.asymptotics.checks import Range
-from tailproof.asymptotics.errors import InputError
+from tailproof.core.checks import Range
+from tailproof.core.errors import InputError
 from tailproof.estimators.parallel import thread_count
 
 _MOST_JOBS = 256

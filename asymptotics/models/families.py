@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from tailproof.asymptotics import checks
-from tailproof.asymptotics.checks import Floats, Range
-from tailproof.asymptotics.errors import InputError
-from tailproof.models.base import Model
+from tailproof.asymptotics.models.base import Model
+from tailproof.core import checks
+from tailproof.core.checks import Range
+from tailproof.core.errors import InputError
+from tailproof.core.types import Floats
 
 _LOGISTIC_RANGE = Range(0.002, 1, "[]")
 INDEPENDENCE = ("independence",)

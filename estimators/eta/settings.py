@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-from tailproof.asymptotics import checks
-from tailproof.asymptotics.checks import Floats, Integers
 from tailproof.asymptotics.methods import LIMITS
-from tailproof.estimators.methods import METHODS, Estimates, estimate
+from tailproof.core import checks
+from tailproof.core.types import Floats, Integers
+from tailproof.estimators.eta.methods import METHODS, Estimates, estimate
+from tailproof.estimators.eta.tail import MARGINS, RankedPair
 from tailproof.estimators.ranks import TAILS, TIES, descending_ranks, oriented
-from tailproof.estimators.tail import MARGINS, RankedPair
 
 DEFAULT_RHO = -1.0
 # Far beyond any use; further out the variance overflows.

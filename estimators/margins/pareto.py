@@ -1,9 +1,10 @@
 """The chance that one column exceeds a value: counted inside the data, generalised Pareto beyond."""
 
 import numpy as np
-from tailproof.asymptotics.checks import Floats
-from tailproof.asymptotics.errors import InputError
+
 from tailproof.asymptotics.generated import margins as derived
+from tailproof.core.errors import InputError
+from tailproof.core.types import Floats
 
 _FEWEST_DISTINCT = 5
 _LOWEST_SHAPE = -0.95  # below -1 the likelihood is unbounded

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from tailproof.asymptotics.checks import Floats, Range
-from tailproof.asymptotics.errors import InputError
-from tailproof.models.base import MARGINS, Model, Sampler
+from tailproof.asymptotics.models.base import MARGINS, Model, Sampler
+from tailproof.core.checks import Range
+from tailproof.core.errors import InputError
+from tailproof.core.types import Floats
 
 _RAY_ORIGIN = 0.99  # the quantile of each margin at which the rays start
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from tailproof.asymptotics import checks
-from tailproof.asymptotics.checks import Floats
-from tailproof.asymptotics.errors import InputError
 from tailproof.asymptotics.generated import models as generated
+from tailproof.core import checks
+from tailproof.core.errors import InputError
+from tailproof.core.types import Floats
 
 MOST_ROWS = 100_000_000
 _UNIT = checks.Range(0, 1, "[]")

@@ -4,15 +4,16 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from tailproof.asymptotics import checks
-from tailproof.asymptotics.checks import Floats, Integers
+
 from tailproof.asymptotics.methods import LIMITS
+from tailproof.core import checks
+from tailproof.core.types import Floats, Integers
 from tailproof.estimators import status
-from tailproof.estimators.bootstrap import Resampling, spread
-from tailproof.estimators.methods import METHODS, Estimates
-from tailproof.estimators.rank_effect import sum_variances
-from tailproof.estimators.settings import Settings
-from tailproof.estimators.tail import RankedPair
+from tailproof.estimators.eta.methods import METHODS, Estimates
+from tailproof.estimators.eta.rank_effect import sum_variances
+from tailproof.estimators.eta.settings import Settings
+from tailproof.estimators.eta.tail import RankedPair
+from tailproof.estimators.inference.bootstrap import Resampling, spread
 
 INTERVALS = ("rank", "asymptotic", "bootstrap")
 

@@ -4,17 +4,18 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from tailproof.asymptotics import checks
-from tailproof.asymptotics.checks import Floats, Integers
-from tailproof.asymptotics.errors import FallbackWarning
+
 from tailproof.asymptotics.generated import thresholds as derived
 from tailproof.asymptotics.methods import LIMITS
+from tailproof.core import checks
+from tailproof.core.errors import FallbackWarning
+from tailproof.core.types import Floats, Integers
 from tailproof.estimators import status
-from tailproof.estimators.intervals import asymptotic_errors, rank_errors
-from tailproof.estimators.methods import METHODS, Estimates, log_moments
+from tailproof.estimators.eta.intervals import asymptotic_errors, rank_errors
+from tailproof.estimators.eta.methods import METHODS, Estimates, log_moments
+from tailproof.estimators.eta.settings import Settings
+from tailproof.estimators.eta.tail import RankedPair
 from tailproof.estimators.notes import Notes
-from tailproof.estimators.settings import Settings
-from tailproof.estimators.tail import RankedPair
 
 _DEEPER, _FEWEST_COMPARED, _DRIFT_ERRORS = 3, 30, 3.0
 _GRID_SIZE = 60

@@ -7,11 +7,9 @@ from statistics import NormalDist
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-from tailproof.asymptotics.errors import InputError
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
+from tailproof.core.errors import InputError
+from tailproof.core.types import Floats, Integers
 
 LARGEST_GRID = 10_000_000
 

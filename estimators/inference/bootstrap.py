@@ -6,9 +6,10 @@ from statistics import NormalDist
 from typing import Any
 
 import numpy as np
-from tailproof.asymptotics import checks
-from tailproof.asymptotics.checks import Floats, Integers
-from tailproof.asymptotics.errors import InputError
+
+from tailproof.core import checks
+from tailproof.core.errors import InputError
+from tailproof.core.types import Floats, Integers
 from tailproof.estimators.parallel import ROWS_WORTH_THREADS, map_threads
 from tailproof.estimators.ranks import descending_ranks
 

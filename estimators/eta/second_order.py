@@ -1,12 +1,13 @@
 """Estimating rho from the tail of Z, after Fraga Alves et al. (2003)."""
 
 import numpy as np
-from tailproof.asymptotics.errors import FallbackWarning
+
 from tailproof.asymptotics.generated import thresholds as derived
-from tailproof.estimators.methods import log_moments
+from tailproof.core.errors import FallbackWarning
+from tailproof.estimators.eta.methods import log_moments
+from tailproof.estimators.eta.settings import DEFAULT_RHO
+from tailproof.estimators.eta.tail import RankedPair
 from tailproof.estimators.notes import Notes
-from tailproof.estimators.settings import DEFAULT_RHO
-from tailproof.estimators.tail import RankedPair
 
 # Nearer 0 the variance of eta explodes; further out the correction no longer does anything.
 _LOWEST, _HIGHEST = -10.0, -0.25

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from tailproof.asymptotics import checks
 from tailproof.asymptotics.generated.thresholds import optimal_m
+from tailproof.asymptotics.models.contamination import require_sampler
+from tailproof.core import checks
 from tailproof.law import AsymptoticLaw, asymptotic_law
-from tailproof.models.contamination import require_sampler
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,11 +6,12 @@ from math import comb
 from typing import Any
 
 import numpy as np
-from tailproof.asymptotics.checks import Floats, Integers
+
 from tailproof.asymptotics.generated import estimates
+from tailproof.core.types import Floats, Integers
 from tailproof.estimators import status
+from tailproof.estimators.eta.tail import Excesses
 from tailproof.estimators.parallel import map_threads, thread_count
-from tailproof.estimators.tail import Excesses
 
 # The divergence can have several local minima: at a Pareto fit, towards the lower bound of delta, and far
 # up the ridge. For rho near 0 there are more, close to the corner eta = -rho, delta = -1.

@@ -5,15 +5,16 @@ from math import erfc, sqrt
 from typing import Any, Self
 
 import numpy as np
-from tailproof.asymptotics import checks
-from tailproof.asymptotics.checks import Floats
-from tailproof.asymptotics.errors import InputError
-from tailproof.estimators.eta import Problem
-from tailproof.estimators.intervals import ConfidenceInterval, rank_errors, rank_ratios
-from tailproof.estimators.methods import Estimates
+
+from tailproof.core import checks
+from tailproof.core.errors import InputError
+from tailproof.core.types import Floats
+from tailproof.estimators.eta.fit import Problem
+from tailproof.estimators.eta.intervals import ConfidenceInterval, rank_errors, rank_ratios
+from tailproof.estimators.eta.methods import Estimates
+from tailproof.estimators.eta.tail import RankedPair
+from tailproof.estimators.eta.thresholds import candidate_range, scaled_m
 from tailproof.estimators.status import FAILED, NAMES
-from tailproof.estimators.tail import RankedPair
-from tailproof.estimators.thresholds import candidate_range, scaled_m
 
 # Bias pulls the estimate below 1, so the test looks further into the tail than the estimate does.
 _TEST_M = 150  # from 1,000 rows

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from tailproof.asymptotics.checks import Floats, Integers
+
+from tailproof.core.types import Floats, Integers
 
 MARGINS = ("pareto", "frechet")
 TIE_TOLERANCE = 1e-12  # in log z: equal values reached through different margins differ by rounding

@@ -7,12 +7,13 @@ import numpy as np
 from numpy.random import Generator
 from scipy import special
 
-from tailproof.asymptotics import checks
-from tailproof.asymptotics.checks import Floats, Range
-from tailproof.asymptotics.errors import InputError
 from tailproof.asymptotics.generated.models import normal_eta
-from tailproof.models.base import Model
-from tailproof.models.families import INDEPENDENCE
+from tailproof.asymptotics.models.base import Model
+from tailproof.asymptotics.models.families import INDEPENDENCE
+from tailproof.core import checks
+from tailproof.core.checks import Range
+from tailproof.core.errors import InputError
+from tailproof.core.types import Floats
 
 _CORRELATION = Range(-1, 1)
 # A tanh-sinh rule on (0, 1).

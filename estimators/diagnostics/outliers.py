@@ -5,16 +5,17 @@ from math import erfc, sqrt
 from typing import Any
 
 import numpy as np
-from tailproof.asymptotics.errors import OutlierWarning
+
 from tailproof.asymptotics.generated.epd import log_density
 from tailproof.asymptotics.methods import LIMITS
+from tailproof.core.errors import OutlierWarning
 from tailproof.estimators import status
+from tailproof.estimators.eta.methods import Estimates
+from tailproof.estimators.eta.rank_effect import sum_variances
+from tailproof.estimators.eta.settings import Settings
+from tailproof.estimators.eta.tail import RankedPair
 from tailproof.estimators.inputs import Columns
-from tailproof.estimators.methods import Estimates
 from tailproof.estimators.notes import Notes
-from tailproof.estimators.rank_effect import sum_variances
-from tailproof.estimators.settings import Settings
-from tailproof.estimators.tail import RankedPair
 
 _OUTLIER_LEVEL = 0.01
 _LEAST_ROBUST_ALPHA, _ROBUST_ALPHA = 0.25, 0.5

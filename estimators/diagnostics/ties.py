@@ -5,13 +5,14 @@ from dataclasses import replace
 from math import sqrt
 
 import numpy as np
-from tailproof.asymptotics.checks import Floats, Integers
-from tailproof.asymptotics.errors import TiesWarning
-from tailproof.estimators.intervals import asymptotic_errors
-from tailproof.estimators.methods import Estimates
+
+from tailproof.core.errors import TiesWarning
+from tailproof.core.types import Floats, Integers
+from tailproof.estimators.eta.intervals import asymptotic_errors
+from tailproof.estimators.eta.methods import Estimates
+from tailproof.estimators.eta.settings import Settings
+from tailproof.estimators.eta.tail import RankedPair
 from tailproof.estimators.notes import Notes
-from tailproof.estimators.settings import Settings
-from tailproof.estimators.tail import RankedPair
 
 _REMEDY = "compare the ties options min, max and random"
 _FEWEST_THAT_MATTER = 4  # equal values

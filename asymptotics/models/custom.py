@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from tailproof.asymptotics.checks import Floats
-from tailproof.asymptotics.errors import InputError
-from tailproof.models.base import Model
+from tailproof.asymptotics.models.base import Model
+from tailproof.core.errors import InputError
+from tailproof.core.types import Floats
 
 _BISECTIONS = 53
 

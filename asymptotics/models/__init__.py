@@ -1,0 +1,1 @@
+"""Copulas with exact samplers and derived tail behaviour, and ways to contaminate them."""

@@ -1,0 +1,1 @@
+"""Checks of whether an estimate can be trusted."""

@@ -1,0 +1,1 @@
+"""The papers' estimators of the coefficient of tail dependence."""

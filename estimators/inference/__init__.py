@@ -1,0 +1,1 @@
+"""Intervals and resampling that any estimator can use."""

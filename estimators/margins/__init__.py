@@ -1,0 +1,1 @@
+"""The tail of one column, in its own units."""

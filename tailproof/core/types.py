@@ -1,0 +1,31 @@
+"""The types of data, as users give them and as results hold them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.int64]
+Flags: TypeAlias = NDArray[np.bool_]
+Words: TypeAlias = NDArray[np.str_]
+
+# A result has the shape of its arguments: one number for one number, and otherwise an array.
+Values: TypeAlias = float | Floats
+Counts: TypeAlias = int | Integers
+
+Numbers: TypeAlias = float | Sequence[float] | NDArray[np.number[Any]]
+Points: TypeAlias = Sequence[float] | Sequence[Sequence[float]] | NDArray[np.number[Any]]
+Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
+
+
+class Frame(Protocol):
+    """A pandas or Polars DataFrame."""
+
+    @property
+    def columns(self) -> Any: ...
+
+
+Column: TypeAlias = ArrayLike | Sequence[float | None]
+Table: TypeAlias = ArrayLike | Frame | Mapping[str, Column]
