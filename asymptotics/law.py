@@ -1,14 +1,23 @@
 """The limit law of an estimator of eta, and the planning questions it answers."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tailproof.asymptotics.methods import LIMITS, Formula
 from tailproof.core import checks
+from tailproof.core.display import Result, TableColumns, View, plotter
+from tailproof.core.docstrings import documented
 from tailproof.core.errors import InputError
-from tailproof.core.types import Floats
+from tailproof.core.options import ALPHA, FIXED_RHO, LEVEL, METHOD, EtaMethod
+from tailproof.core.types import Counts, Flags, Floats, Values
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _LARGEST_ALPHA_SEARCHED = 100.0
 
@@ -22,51 +31,91 @@ def _evaluate(formula: Formula, *arguments: Floats) -> Floats:
     return values
 
 
-@dataclass(frozen=True, eq=False)
-class Law:
-    """sqrt(m) (estimate - truth) is asymptotically normal with this covariance.
+@dataclass(frozen=True, eq=False, repr=False)
+class AsymptoticLaw(Result):
+    """The limit law of sqrt(m) (estimate - truth), which is normal.
 
-    Its mean is `bias` times lambda * xi * c**true_rho. The last axes run over (eta, delta) for the EPD
-    methods, and over eta alone for the others.
+    Attributes
+    ----------
+    method, eta, alpha, rho, true_rho
+        The arguments, broadcast to one shape.
+    covariance : ndarray
+        Its last two axes run over (eta, delta) for the EPD methods, and over eta alone for the others.
+    bias : ndarray
+        The law's mean, per unit of lambda * xi * c**true_rho.
+    efficiency : float or ndarray
+        The variance of eta at alpha = 0, over its variance here.
     """
 
-    method: str
-    eta: Any
-    alpha: Any
-    rho: Any
-    true_rho: Any
+    method: EtaMethod
+    eta: Values
+    alpha: Values
+    rho: Values
+    true_rho: Values
     covariance: Floats
     bias: Floats
-    efficiency: Any
+    efficiency: Values
 
-    @classmethod
-    def _at(cls, eta: Any, alpha: Any, rho: Any, true_rho: Any, method: str) -> Self:
-        limits = LIMITS[checks.choice("method", method, LIMITS)]
-        eta, alpha, rho, true_rho = checks.broadcast(
-            eta=checks.POSITIVE.array("eta", eta),
-            alpha=checks.NON_NEGATIVE.array("alpha", alpha) * limits.uses_alpha,
-            rho=checks.NEGATIVE.array("rho", rho),
-            true_rho=checks.NEGATIVE.array("true_rho", rho if true_rho is None else true_rho),
-        )
-        bias = _evaluate(limits.bias, eta, alpha, rho, true_rho) + 0.0  # no negative zero
-        covariance = _evaluate(limits.covariance, eta, alpha, rho).reshape(*bias.shape, -1)
-        if (covariance[..., 0, 0] == 0).any():
-            raise InputError("the variance underflows floating point; give a larger eta")
-        efficiency = _evaluate(limits.covariance, eta, 0 * alpha, rho)[..., 0] / covariance[..., 0, 0]
-        return cls(method, eta[()], alpha[()], rho[()], true_rho[()], covariance, bias, efficiency[()])
+    def _headline(self) -> dict[str, object]:
+        return {"method": self.method, "eta": self.eta, "alpha": self.alpha, "variance": self.variance}
+
+    def _view(self) -> View:
+        title = f"Limit law of sqrt(m) ({self.method} estimate - truth); bias per unit of lambda xi c^true_rho"
+        return View(title, table=self._table())
+
+    def _table(self) -> TableColumns:
+        columns = {"eta": self.eta, "alpha": self.alpha, "rho": self.rho, "true_rho": self.true_rho}
+        columns["var_eta"] = self.variance
+        columns["bias_eta"] = self.bias[..., 0]
+        if LIMITS[self.method].uses_rho:
+            columns["cov"] = self.covariance[..., 0, 1]
+            columns["var_delta"] = self.covariance[..., 1, 1]
+            columns["bias_delta"] = self.bias[..., 1]
+        else:
+            del columns["rho"]
+        columns["efficiency"] = self.efficiency
+        return {name: np.ravel(values) for name, values in columns.items()}
 
     @property
-    def variance(self) -> Any:
+    def variance(self) -> Values:
         """Of sqrt(m) times the estimate of eta."""
         return self.covariance[..., 0, 0][()]
 
-    def standard_error(self, m: Any) -> Any:
-        """Of the estimate of eta from m upper order statistics."""
+    def standard_error(self, m: ArrayLike) -> Values:
+        """The standard error of the estimate of eta.
+
+        Parameters
+        ----------
+        m : int or array_like
+            The number of upper order statistics.
+
+        Returns
+        -------
+        float or ndarray
+        """
         variance, count = checks.broadcast(law=self.variance, m=checks.COUNT.integers("m", m))
         return np.sqrt(variance / count)
 
-    def required_m(self, standard_error: Any = None, *, half_width: Any = None, level: float = 0.95) -> Any:
-        """The smallest m that gives this standard error, or an interval of this half-width."""
+    @documented
+    def required_m(
+        self,
+        standard_error: ArrayLike | None = None,
+        *,
+        half_width: ArrayLike | None = None,
+        level: float = LEVEL.default,
+    ) -> Counts:
+        """The smallest m that gives a wanted precision.
+
+        Parameters
+        ----------
+        standard_error, half_width : float or array_like
+            Give one: the wanted standard error, or half the width of the wanted interval.
+        {LEVEL}
+
+        Returns
+        -------
+        int or ndarray
+        """
         if (standard_error is None) == (half_width is None):
             raise InputError("give the wanted precision as either standard_error or half_width")
         if half_width is None:
@@ -78,15 +127,25 @@ class Law:
             raise InputError("that precision needs m above 1e18; ask for less")
         return np.maximum(np.ceil((deviation / wanted) ** 2 * (1 - 1e-14)), 1).astype(np.int64)[()]
 
-    def influence(self, z: Any) -> Any:
-        """m times the change in the estimate of eta that one relative excess z >= 1 makes."""
+    def influence(self, z: ArrayLike) -> Values:
+        """m times the change in the estimate of eta that one observation makes.
+
+        Parameters
+        ----------
+        z : float or array_like
+            Its relative excess over the threshold, at least 1.
+
+        Returns
+        -------
+        float or ndarray
+        """
         log_z, *parameters = checks.broadcast(
             z=np.log(checks.COUNT.array("z", z)), eta=self.eta, alpha=self.alpha, rho=self.rho
         )
         return _evaluate(LIMITS[self.method].influence, log_z, *parameters)[..., 0][()]
 
     @property
-    def gross_error_sensitivity(self) -> Any:
+    def gross_error_sensitivity(self) -> Values:
         """The largest absolute influence; infinite where alpha is 0."""
 
         def largest(eta: float, alpha: float, rho: float) -> float:
@@ -101,16 +160,116 @@ class Law:
 
         return np.vectorize(largest, otypes=[float])(self.eta, self.alpha, self.rho)[()]
 
-    def formulas(self, style: str = "text") -> dict[str, str]:
-        """The derived formulas by name, as "text" or "latex". rho_0 is the true rho."""
+    def formulas(self, style: Literal["text", "latex"] = "text") -> dict[str, str]:
+        """The derived formulas.
+
+        Parameters
+        ----------
+        style : {'text', 'latex'}, default 'text'
+            How to write them. In both, rho_0 is the true rho.
+
+        Returns
+        -------
+        dict
+            Each formula by its name.
+        """
         from tailproof.asymptotics.generated.formulas import FORMULAS
 
         return dict(FORMULAS[checks.choice("style", style, FORMULAS)][self.method])
 
+    @documented
+    def plot_influence(self, ax: Axes | None = None) -> Axes:
+        """The influence on eta against the relative excess, one curve for each point of the grid.
 
-def alpha_for_efficiency(efficiency: Any, *, eta: Any, rho: Any = -1.0, method: str = "epd") -> Any:
-    """The largest alpha up to which the estimator keeps this efficiency against alpha = 0.
+        Parameters
+        ----------
+        {AX}
 
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        return plotter("theory.influence_curves")(self, ax)
+
+
+@documented
+def asymptotic_law(
+    eta: ArrayLike,
+    alpha: ArrayLike = ALPHA.default,
+    rho: ArrayLike = FIXED_RHO.default,
+    true_rho: ArrayLike | None = None,
+    *,
+    method: EtaMethod = METHOD.default,
+) -> AsymptoticLaw:
+    """Covariance, bias and efficiency of an estimator of eta. The numbers broadcast.
+
+    Parameters
+    ----------
+    eta : float
+        The true coefficient of tail dependence.
+    {ALPHA}
+    {FIXED_RHO}
+    true_rho : float, optional
+        The second-order parameter of the data; by default `rho`.
+    {METHOD}
+
+    Returns
+    -------
+    AsymptoticLaw
+
+    References
+    ----------
+    {DUTANG}
+    {GHOSH}
+
+    Examples
+    --------
+    >>> law = asymptotic_law(eta=0.5, alpha=0.5, rho=-1, true_rho=-0.5)
+    >>> law.covariance.round(3).tolist(), law.bias.round(3).tolist()
+    ([[2.539, 3.617], [3.617, 5.914]], [-0.093, 0.164])
+    >>> int(law.required_m(standard_error=0.1))
+    254
+    """
+    limits = LIMITS[checks.choice("method", method, LIMITS)]
+    etas, alphas, rhos, true_rhos = checks.broadcast(
+        eta=checks.POSITIVE.array("eta", eta),
+        alpha=checks.NON_NEGATIVE.array("alpha", alpha) * limits.uses_alpha,
+        rho=checks.NEGATIVE.array("rho", rho),
+        true_rho=checks.NEGATIVE.array("true_rho", rho if true_rho is None else true_rho),
+    )
+    bias = _evaluate(limits.bias, etas, alphas, rhos, true_rhos) + 0.0  # no negative zero
+    covariance = _evaluate(limits.covariance, etas, alphas, rhos).reshape(*bias.shape, -1)
+    if (covariance[..., 0, 0] == 0).any():
+        raise InputError("the variance underflows floating point; give a larger eta")
+    efficiency = _evaluate(limits.covariance, etas, 0 * alphas, rhos)[..., 0] / covariance[..., 0, 0]
+    return AsymptoticLaw(method, etas[()], alphas[()], rhos[()], true_rhos[()], covariance, bias, efficiency[()])
+
+
+@documented
+def alpha_for_efficiency(
+    efficiency: ArrayLike, *, eta: ArrayLike, rho: ArrayLike = FIXED_RHO.default, method: EtaMethod = METHOD.default
+) -> Values:
+    """The largest alpha up to which an estimator keeps a wanted efficiency. The numbers broadcast.
+
+    Parameters
+    ----------
+    efficiency : float
+        The variance at alpha = 0 over the variance at alpha, in (0, 1].
+    eta : float
+        The true coefficient of tail dependence.
+    {FIXED_RHO}
+    {METHOD}
+
+    Returns
+    -------
+    float or ndarray
+
+    References
+    ----------
+    {DUTANG}
+
+    Examples
+    --------
     >>> round(float(alpha_for_efficiency(0.9, eta=0.5)), 3)
     0.11
     """
@@ -123,8 +282,8 @@ def alpha_for_efficiency(efficiency: Any, *, eta: Any, rho: Any = -1.0, method: 
         rho=checks.NEGATIVE.array("rho", rho),
     )
 
-    def kept(alpha: Floats) -> Any:
-        return Law._at(eta, alpha, rho, None, method).efficiency >= wanted
+    def kept(alpha: Floats) -> Flags:
+        return np.asarray(asymptotic_law(eta, alpha, rho, method=method).efficiency >= wanted)
 
     low, high = np.zeros(wanted.shape), np.full(wanted.shape, 0.01)
     while (grow := kept(high)).any():

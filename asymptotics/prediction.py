@@ -1,69 +1,117 @@
 """The error that the limit law predicts for a model and a sample size."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tailproof.asymptotics.generated.thresholds import optimal_m
+from tailproof.asymptotics.law import AsymptoticLaw, asymptotic_law
+from tailproof.asymptotics.models.base import Sampler
 from tailproof.asymptotics.models.contamination import require_sampler
 from tailproof.core import checks
-from tailproof.law import AsymptoticLaw, asymptotic_law
+from tailproof.core.display import Result, TableColumns, View
+from tailproof.core.docstrings import documented
+from tailproof.core.options import ALPHA, FIXED_RHO, METHOD, OMEGA, EtaMethod
+from tailproof.core.types import Counts, Values
 
 
-@dataclass(frozen=True, eq=False)
-class PredictedError:
-    """Bias, variance and MSE of the estimate of eta at `m`, on Pareto margins.
+@dataclass(frozen=True, eq=False, repr=False)
+class PredictedError(Result):
+    """The first-order error of the estimate of eta, on Pareto margins.
 
-    Where the model has no power expansion, `bias`, `mse` and `optimal_m` are None; `notes` says so.
+    Attributes
+    ----------
+    model, n, m, omega
+        What was asked.
+    bias, variance, mse : float or ndarray
+        At `m`. Where the model has no power expansion, `bias` and `mse` are None.
+    optimal_m : int or ndarray
+        The m with the least MSE, or None with the bias.
+    law : AsymptoticLaw
+        The limit law behind them.
+    notes : tuple of str
+        What the theory leaves out.
     """
 
     model: str
     n: int
-    m: Any
+    m: Counts
     omega: float
-    bias: Any
-    variance: Any
-    mse: Any
-    optimal_m: Any
+    bias: Values | None
+    variance: Values
+    mse: Values | None
+    optimal_m: Counts | None
     law: AsymptoticLaw
     notes: tuple[str, ...]
 
-    def _columns(self) -> dict[str, Any]:
+    def _headline(self) -> dict[str, object]:
+        return {name: getattr(self, name) for name in ("model", "n", "m", "bias", "variance")}
+
+    def _view(self) -> View:
+        title = f"Predicted error of the {self.law.method} estimate of eta, for {self.model} and n = {self.n}"
+        return View(title, table=self._table(), notes=self.notes)
+
+    def _table(self) -> TableColumns:
         columns = {"eta": self.law.eta, "alpha": self.law.alpha, "rho": self.law.rho}
         columns |= {name: getattr(self, name) for name in ("m", "bias", "variance", "mse", "optimal_m")}
         return {name: np.broadcast_to(values, np.shape(self.variance)).ravel() for name, values in columns.items()}
 
-    def to_frame(self) -> Any:
-        """One row for each point of the grid."""
-        import pandas as pd
 
-        return pd.DataFrame(self._columns())
-
-
+@documented
 def predicted_error(
-    model: Any, n: int, m: Any = None, *, method: str = "epd", alpha: Any = 0.5, rho: Any = -1.0, omega: float = 0.5
+    model: Sampler,
+    n: int,
+    m: ArrayLike | None = None,
+    *,
+    method: EtaMethod = METHOD.default,
+    alpha: ArrayLike = ALPHA.default,
+    rho: ArrayLike = FIXED_RHO.default,
+    omega: float = OMEGA.default,
 ) -> PredictedError:
     """What bias and variance will this model and sample size give? m, alpha and rho broadcast.
 
-    Without `m`, the answer is for the m that minimises the MSE.
+    Parameters
+    ----------
+    {MODEL}
+    n : int
+        The number of rows.
+    m : int, optional
+        The number of upper order statistics; by default the one that minimises the MSE.
+    {METHOD}
+    {ALPHA}
+    {FIXED_RHO}
+    {OMEGA}
 
+    Returns
+    -------
+    PredictedError
+
+    References
+    ----------
+    {DUTANG}
+
+    Examples
+    --------
     >>> import tailproof as tp
     >>> predicted = predicted_error(tp.models.Frank(2), n=1000, m=100, method="hill")
     >>> round(float(predicted.bias), 4), round(float(predicted.variance), 4), int(predicted.optimal_m)
     (0.0693, 0.0025, 72)
     """
-    truth, n = require_sampler(model).clean, checks.Range(2, ends="[)").integer("n", n)
-    omega, notes = checks.FRACTION.number("omega", omega), []
+    truth = require_sampler(model).clean
+    n = checks.Range(2, ends="[)").integer("n", n)
+    omega = OMEGA.checked(omega)
+    allowed_m = checks.Range(1, n - 1, "[]")
     has_term = -np.inf < truth.rho < 0
     law = asymptotic_law(truth.eta, alpha, rho, truth.rho if has_term else None, method=method)
+    notes = []
     if truth is not model:
         notes.append("the theory is that of the model without its outliers")
     if truth.eta == 1:
         notes.append("at eta = 1 ranking the margins lowers the variance for good, which this theory leaves out")
     if truth.rho == 0:
         notes.append("this tail has no power expansion, so the bias falls like 1 / log n and is not predicted")
-        counts = checks.Range(1, n - 1, "[]").integers("m (needed for this model)", m)[()]
+        counts = allowed_m.integers("m (needed for this model)", m)[()]
         variance = law.standard_error(counts) ** 2
         return PredictedError(repr(model), n, counts, omega, None, variance, None, None, law, tuple(notes))
     size = law.bias[..., 0] * (truth._term("drift", 1, omega / (1 - omega)) if has_term else 0)  # of (m/n)^-rho
@@ -72,11 +120,13 @@ def predicted_error(
     if (size == 0).any():
         notes.append("where the first-order bias is 0 the MSE falls for ever; only a simulation shows where to stop")
 
-    def errors(counts: Any) -> tuple[Any, Any, Any]:
-        variance, bias = law.standard_error(counts) ** 2, size * (counts / n) ** -law.true_rho + 0.0
+    def errors(counts: Counts) -> tuple[Values, Values, Values]:
+        variance = law.standard_error(counts) ** 2
+        bias = size * (counts / n) ** -law.true_rho + 0.0
         return bias, variance, variance + bias**2
 
-    below, above = np.floor(ideal).astype(np.int64), np.ceil(ideal).astype(np.int64)
+    below = np.floor(ideal).astype(np.int64)
+    above = np.ceil(ideal).astype(np.int64)
     best = np.where(errors(below)[2] <= errors(above)[2], below, above)[()]
-    counts = best if m is None else checks.Range(1, n - 1, "[]").integers("m", m)[()]
+    counts = best if m is None else allowed_m.integers("m", m)[()]
     return PredictedError(repr(model), n, counts, omega, *errors(counts), best, law, tuple(notes))

@@ -1,13 +1,14 @@
 """From whatever the caller holds to checked columns of floats."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from tailproof.core import checks
 from tailproof.core.errors import InputError
-from tailproof.core.types import Floats, Integers
+from tailproof.core.options import NAN_POLICY, NanPolicy
+from tailproof.core.types import Column, Floats, Integers, Table
 
 FEWEST_ROWS = 10
 
@@ -28,7 +29,7 @@ class Columns:
     def notes(self) -> list[str]:
         return [f"dropped {self.dropped:,} incomplete rows"] if self.dropped else []
 
-    def row_labels(self, rows: Integers) -> list[Any]:
+    def row_labels(self, rows: Integers) -> list[Hashable]:
         """How the caller knows these rows: by pandas index if there is one, else by position from 0."""
         positions = rows if self.kept is None else self.kept[rows]
         return positions.tolist() if self.index is None else self.index[positions].tolist()
@@ -85,9 +86,9 @@ def _require_one_index(columns: list[Any], names: tuple[str, ...]) -> None:
             )
 
 
-def numeric_columns(columns: list[Any], names: tuple[str, ...], nan_policy: str) -> list[Floats]:
+def numeric_columns(columns: list[Any], names: tuple[str, ...], nan_policy: NanPolicy) -> list[Floats]:
     """Equally long columns of finite floats, with NaN only if the policy allows it."""
-    checks.choice("nan_policy", nan_policy, ("raise", "omit"))
+    NAN_POLICY.checked(nan_policy)
     values = [as_floats(column, name) for column, name in zip(columns, names, strict=True)]
     if len({len(column) for column in values}) > 1:
         sizes = ", ".join(f"{name} has {len(column)}" for name, column in zip(names, values, strict=True))
@@ -119,7 +120,7 @@ def complete_rows(values: list[Floats], names: tuple[str, ...], index: Any = Non
     return Columns(tuple(values), names, rows - len(values[0]), kept, index)
 
 
-def _checked(columns: list[Any], names: tuple[str, ...], nan_policy: str) -> Columns:
+def _checked(columns: list[Any], names: tuple[str, ...], nan_policy: NanPolicy) -> Columns:
     return complete_rows(numeric_columns(columns, names, nan_policy), names, first_index(columns))
 
 
@@ -128,7 +129,7 @@ def _name(column: Any, default: str) -> str:
     return default if name is None or name == "" else str(name)
 
 
-def pair(x: Any, y: Any, nan_policy: str) -> Columns:
+def pair(x: Column, y: Column, nan_policy: NanPolicy) -> Columns:
     return _checked([x, y], (_name(x, "x"), _name(y, "y")), nan_policy)
 
 
@@ -151,5 +152,5 @@ def split_table(data: Any) -> tuple[list[Any], tuple[str, ...]]:
     return columns, names
 
 
-def table(data: Any, nan_policy: str) -> Columns:
+def table(data: Table, nan_policy: NanPolicy) -> Columns:
     return _checked(*split_table(data), nan_policy)

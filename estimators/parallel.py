@@ -7,7 +7,10 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
 
 ROWS_WORTH_THREADS = 20_000
 _local = threading.local()
@@ -37,7 +40,7 @@ def _pool(process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(os.cpu_count(), thread_name_prefix="tailproof")
 
 
-def map_threads(function: Callable[[Any], Any], items: Sequence[Any], worthwhile: bool = True) -> list[Any]:
+def map_threads(function: Callable[[Item], Outcome], items: Sequence[Item], worthwhile: bool = True) -> list[Outcome]:
     threads = min(thread_count(), len(items)) if worthwhile else 1
     if threads < 2:
         return [function(item) for item in items]

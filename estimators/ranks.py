@@ -1,60 +1,99 @@
-"""Ranks counted from the extreme end of each column."""
+"""Ranks counted from the extreme end of each column. Plain NumPy, so that ranking never waits for a compiler."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
 from tailproof.core import checks
-from tailproof.core.errors import InputError
-from tailproof.core.types import Floats
+from tailproof.core.options import RNG, TIES, Ties
+from tailproof.core.types import Floats, Integers, Seed
 from tailproof.estimators.parallel import ROWS_WORTH_THREADS, map_threads
 
-TAILS = ("upper", "lower", "upper-lower", "lower-upper")
 # Where in its group a tied value is placed, from the extreme end. "max" is the largest ordinary rank.
-_TIE_PLACES = {"average": 0.5, "min": 1.0, "max": 0.0}
-TIES = (*_TIE_PLACES, "random")
+_TIE_PLACES = {"average": 0.5, "min": 1.0, "max": 0.0, "random": 0.5}
+_ALL_BUT_SIGN = np.iinfo(np.int64).max
+_NONE = np.empty(0, np.int64)
 
 
-def oriented(columns: Sequence[Floats], tail: str) -> list[Floats]:
-    """The columns with the chosen tail at the top."""
-    sides = checks.choice("tail", tail, TAILS).split("-")
-    if len(sides) == 1:
-        sides *= len(columns)
-    if len(sides) != len(columns):
-        raise InputError(f"tail {tail} names two columns but there are {len(columns)}; use upper or lower")
-    return [column if side == "upper" else -column for column, side in zip(columns, sides, strict=True)]
+@dataclass(frozen=True, eq=False)
+class TieGroups:
+    """The groups of equal values, from the extreme end. Each takes the ranks from `before` + 1 to `before` + `size`."""
+
+    before: Integers
+    size: Integers
 
 
-def _ranks(column: Floats, place: float) -> Floats:
-    from tailproof.estimators.compiled.ranking import place_ranks, sort_keys
+@dataclass(frozen=True, eq=False)
+class RankedColumn:
+    """Rank 1 is the largest value."""
 
-    column = np.ascontiguousarray(column, dtype=float).view()
-    column.flags.writeable = False  # one compiled version then serves every input
-    row_bits, ranks = len(column).bit_length(), np.empty(len(column))
-    keys = sort_keys(column.view(np.int64), row_bits)
+    ranks: Floats
+    groups: TieGroups
+
+
+def _nearly_descending(column: Floats) -> tuple[Integers, Integers]:
+    """The rows in order of their leading bits, and the places that the next place equals in those bits.
+
+    Sorting integers that carry their row in the lowest bits is several times quicker than an argsort.
+    """
+    row_bits = len(column).bit_length()
+    row_mask = (1 << row_bits) - 1
+    keys = (0.0 - column).view(np.int64)  # the subtraction also turns -0.0 into 0.0
+    scratch = keys >> 63
+    scratch &= _ALL_BUT_SIGN
+    keys ^= scratch  # now they rise as the floats do
+    keys &= ~row_mask
+    keys |= np.arange(len(column))
     keys.sort()
-    if not place_ranks(column, keys, row_bits, place, ranks):
-        # The values share their leading digits, as times in nanoseconds do. Their places in order do not.
-        return _ranks((np.unique(column, return_inverse=True)[1] << row_bits).view(float), place)
-    return ranks
+    rows = np.bitwise_and(keys, row_mask, out=scratch)
+    keys >>= row_bits
+    return rows, np.flatnonzero(keys[1:] == keys[:-1])
 
 
-def descending_ranks(columns: Sequence[Floats], ties: str = "average", rng: Any = 0) -> list[Floats]:
-    """Rank 1 is the largest value of each column."""
-    if checks.choice("ties", ties, TIES) != "random":
-        worthwhile = len(columns[0]) >= ROWS_WORTH_THREADS
-        return map_threads(lambda column: _ranks(column, _TIE_PLACES[ties]), columns, worthwhile)
+def _settle(column: Floats, rows: Integers, close: Integers) -> TieGroups:
+    """Orders the rows at the close places by their whole values, and finds the equal ones."""
+    is_close = np.zeros(len(rows), bool)
+    is_close[close] = is_close[close + 1] = True
+    places = np.flatnonzero(is_close)
+    values = column[rows[places]]
+    if (values[1:] > values[:-1]).any():
+        order = np.argsort(-values)
+        rows[places] = rows[places[order]]
+        values = values[order]
+    edges = np.flatnonzero(np.r_[True, values[1:] != values[:-1], True])
+    sizes = np.diff(edges)
+    return TieGroups(places[edges[:-1][sizes > 1]], sizes[sizes > 1])
+
+
+def _ranked(column: Floats, place: float) -> RankedColumn:
+    rows, close = _nearly_descending(column)
+    groups = _settle(column, rows, close) if len(close) else TieGroups(_NONE, _NONE)
+    in_order = np.arange(1.0, len(column) + 1)
+    if len(groups.size):
+        offsets = np.repeat(groups.before + groups.size - np.cumsum(groups.size), groups.size)
+        shared = groups.before + 1 + place * (groups.size - 1)
+        in_order[offsets + np.arange(len(offsets))] = np.repeat(shared, groups.size)
+    ranks = np.empty(len(column))
+    ranks[rows] = in_order
+    return RankedColumn(ranks, groups)
+
+
+def _broken_at_random(columns: Sequence[Floats], ranked: list[RankedColumn], rng: Seed) -> list[RankedColumn]:
     # Draws are dealt to the rows in sorted order, so that the order given does not matter.
-    random, rows = checks.generator(rng), np.lexsort(tuple(columns))
-    ranks = [np.empty(len(rows)) for _ in columns]
-    for column, out in zip(columns, ranks, strict=True):
+    random = checks.generator(rng)
+    rows = np.lexsort(tuple(columns))
+    for column in ranked:
         shuffled = random.permutation(rows)
-        out[shuffled[np.argsort(-column[shuffled], kind="stable")]] = np.arange(1.0, len(rows) + 1)
-    return ranks
+        column.ranks[shuffled[np.argsort(column.ranks[shuffled], kind="stable")]] = np.arange(1.0, len(rows) + 1)
+    return ranked
 
 
-def has_ties(ranks: Floats) -> bool:
-    """Any tie moves the sum of the squared ranks."""
-    n = len(ranks)
-    return float(np.einsum("i,i", ranks, ranks)) != n * (n + 1) * (2 * n + 1) // 6
+def rank_columns(columns: Sequence[Floats], ties: Ties = TIES.default, rng: Seed = RNG.default) -> list[RankedColumn]:
+    place = _TIE_PLACES[TIES.checked(ties)]
+    ranked = map_threads(lambda column: _ranked(column, place), columns, len(columns[0]) >= ROWS_WORTH_THREADS)
+    return _broken_at_random(columns, ranked, rng) if ties == "random" else ranked
+
+
+def descending_ranks(columns: Sequence[Floats], ties: Ties = TIES.default) -> list[Floats]:
+    return [column.ranks for column in rank_columns(columns, ties)]

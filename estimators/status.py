@@ -1,7 +1,11 @@
 """How a fit ended."""
 
+from typing import Literal, TypeAlias, get_args
+
+Status: TypeAlias = Literal["converged", "boundary", "ridge", "failed"]
+
 CONVERGED, BOUNDARY, RIDGE, FAILED = range(4)
-NAMES = ("converged", "boundary", "ridge", "failed")
+NAMES: tuple[Status, ...] = get_args(Status)
 
 EXPLANATIONS = {
     "boundary": "the minimum lies on the edge of the parameter space, where the interval's theory does not "

@@ -1,7 +1,7 @@
 """Do two risks blow up together? Robust estimates, with every formula derived symbolically."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
 
 from tailproof import _checkout
 
@@ -9,38 +9,84 @@ __version__ = "0.1.0"
 
 _checkout.attach(__path__)
 
-# Loaded on first use, so that importing tailproof is immediate.
+# Each name is loaded on first use, so that importing tailproof is immediate.
 _HOMES = {
-    "tailproof.core.errors": "FallbackWarning FitWarning InputError OutlierWarning TailproofWarning TiesWarning",
-    "tailproof.asymptotics.law": "alpha_for_efficiency",
-    "tailproof.estimators.eta.intervals": "ConfidenceInterval",
-    "tailproof.eta": "TailDependence TailDependencePath tail_dependence tail_dependence_path",
-    "tailproof.law": "AsymptoticLaw asymptotic_law",
-    "tailproof.asymptotics.prediction": "PredictedError predicted_error",
-    "tailproof.simulation.study": "Study simulate",
-    "tailproof.dependence": "Chi DependenceTest chi dependence_test",
-    "tailproof.matrix": "TailDependenceMatrix tail_dependence_matrix",
-    "tailproof.probability": "JointProbability joint_probability",
-    "tailproof.stdf": (
-        "Pickands StableTailDependence extremal_coefficient pickands stable_tail_dependence stdf_second_order"
-    ),
-    "tailproof.asymptotics.stdf_theory": "stdf_bias stdf_variance",
-    "tailproof.verify.ledger": "Ledger audit",
-    "tailproof.report.page": "html_report",
-    "tailproof.returns": "log_returns",
+    "asymptotics.law": "AsymptoticLaw alpha_for_efficiency asymptotic_law",
+    "asymptotics.prediction": "PredictedError predicted_error",
+    "asymptotics.stdf_theory": "stdf_bias stdf_variance",
+    "core.errors": "FallbackWarning FitWarning InputError OutlierWarning TailproofWarning TiesWarning",
+    "dependence": "chi dependence_test",
+    "estimators.diagnostics.chi": "Chi",
+    "estimators.eta.dependence": "DependenceTest",
+    "estimators.eta.matrix": "TailDependenceMatrix",
+    "estimators.eta.results": "TailDependence TailDependencePath",
+    "estimators.inference.intervals": "ConfidenceInterval",
+    "estimators.probability.result": "JointProbability",
+    "estimators.stdf.results": "Pickands StableTailDependence",
+    "eta": "tail_dependence tail_dependence_matrix tail_dependence_path",
+    "probability": "joint_probability",
+    "report.page": "html_report",
+    "returns": "log_returns",
+    "simulation.study": "Study simulate",
+    "stdf": "extremal_coefficient pickands stable_tail_dependence stdf_second_order",
+    "verify.ledger": "Ledger audit",
 }
 _SUBMODULES = ("models", "plots", "symbolic")
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
-__all__ = sorted([*_HOME_OF, *_SUBMODULES])
 
+if TYPE_CHECKING:  # the same names, as type checkers and editors read them
+    from tailproof import models as models, plots as plots, symbolic as symbolic
+    from tailproof.asymptotics.law import (
+        AsymptoticLaw as AsymptoticLaw,
+        alpha_for_efficiency as alpha_for_efficiency,
+        asymptotic_law as asymptotic_law,
+    )
+    from tailproof.asymptotics.prediction import PredictedError as PredictedError, predicted_error as predicted_error
+    from tailproof.asymptotics.stdf_theory import stdf_bias as stdf_bias, stdf_variance as stdf_variance
+    from tailproof.core.errors import (
+        FallbackWarning as FallbackWarning,
+        FitWarning as FitWarning,
+        InputError as InputError,
+        OutlierWarning as OutlierWarning,
+        TailproofWarning as TailproofWarning,
+        TiesWarning as TiesWarning,
+    )
+    from tailproof.dependence import chi as chi, dependence_test as dependence_test
+    from tailproof.estimators.diagnostics.chi import Chi as Chi
+    from tailproof.estimators.eta.dependence import DependenceTest as DependenceTest
+    from tailproof.estimators.eta.matrix import TailDependenceMatrix as TailDependenceMatrix
+    from tailproof.estimators.eta.results import (
+        TailDependence as TailDependence,
+        TailDependencePath as TailDependencePath,
+    )
+    from tailproof.estimators.inference.intervals import ConfidenceInterval as ConfidenceInterval
+    from tailproof.estimators.probability.result import JointProbability as JointProbability
+    from tailproof.estimators.stdf.results import Pickands as Pickands, StableTailDependence as StableTailDependence
+    from tailproof.eta import (
+        tail_dependence as tail_dependence,
+        tail_dependence_matrix as tail_dependence_matrix,
+        tail_dependence_path as tail_dependence_path,
+    )
+    from tailproof.probability import joint_probability as joint_probability
+    from tailproof.report.page import html_report as html_report
+    from tailproof.returns import log_returns as log_returns
+    from tailproof.simulation.study import Study as Study, simulate as simulate
+    from tailproof.stdf import (
+        extremal_coefficient as extremal_coefficient,
+        pickands as pickands,
+        stable_tail_dependence as stable_tail_dependence,
+        stdf_second_order as stdf_second_order,
+    )
+    from tailproof.verify.ledger import Ledger as Ledger, audit as audit
+else:
+    __all__ = sorted([*_HOME_OF, *_SUBMODULES])
 
-def __getattr__(name: str) -> Any:
-    if name in _SUBMODULES:
-        return import_module(f"tailproof.{name}")
-    if name not in _HOME_OF:
-        raise AttributeError(f"module 'tailproof' has no attribute {name!r}")
-    return getattr(import_module(_HOME_OF[name]), name)
+    def __getattr__(name: str) -> object:
+        if name in _SUBMODULES:
+            return import_module(f"tailproof.{name}")
+        if name not in _HOME_OF:
+            raise AttributeError(f"module 'tailproof' has no attribute {name!r}")
+        return getattr(import_module(f"tailproof.{_HOME_OF[name]}"), name)
 
-
-def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

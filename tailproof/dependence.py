@@ -1,89 +1,115 @@
 """Is eta or the stdf the right summary? The public test and diagnostics."""
 
-from typing import Any
-
-from tailproof.core.text import labelled_lines
+from tailproof.core.docstrings import documented
+from tailproof.core.options import (
+    LEVEL,
+    NAN_POLICY,
+    RHO,
+    RNG,
+    TAIL,
+    TEST_ALPHA,
+    TIES,
+    Estimable,
+    M,
+    NanPolicy,
+    Tail,
+    Threshold,
+    Ties,
+)
+from tailproof.core.types import Column, Numbers, Seed
 from tailproof.estimators import inputs
-from tailproof.estimators.eta.dependence import ChiCurves, EtaTest
-from tailproof.estimators.eta.fit import Problem
-
-SIGNIFICANCE = 0.05
-
-
-class DependenceTest(EtaTest):
-    """A small `p_value` rejects eta = 1. `standard_error` is the estimate's if eta is 1."""
-
-    def summary(self) -> str:
-        """The test and its reading at the 5% level, as text."""
-        reading = (
-            "independent in the limit, so eta is the summary to use"
-            if self.p_value < SIGNIFICANCE
-            else "dependence in the limit is not ruled out, so the stdf is the safer summary"
-        )
-        rows = [("eta", self.eta), ("m", self.m), ("statistic", self.statistic), ("p-value", self.p_value)]
-        return labelled_lines("Test of eta = 1 against eta < 1", [*rows, ("reading", reading)])
+from tailproof.estimators.diagnostics.chi import Chi, count_chi
+from tailproof.estimators.eta.dependence import DependenceTest, run_dependence_test
+from tailproof.estimators.eta.problem import Problem
+from tailproof.estimators.eta.settings import Settings
+from tailproof.estimators.sample import RankedSample
 
 
-class Chi(ChiCurves):
-    """chi and chi-bar at each quantile level, with pointwise bands."""
-
-    def to_frame(self) -> Any:
-        """One row for each level."""
-        import pandas as pd
-
-        columns = {"level": self.levels, "joint_exceedances": self.joint_exceedances}
-        for name, interval in (("chi", self.chi_interval), ("chi_bar", self.chi_bar_interval)):
-            columns |= {name: getattr(self, name), f"{name}_low": interval.low, f"{name}_high": interval.high}
-        return pd.DataFrame(columns)
-
-    def plot(self, ax: Any = None) -> Any:
-        """Both curves against the level."""
-        from tailproof.plots.estimates import chi_curves
-
-        return chi_curves(self, ax)
-
-
+@documented
 def dependence_test(
-    x: Any,
-    y: Any,
+    x: Column,
+    y: Column,
     *,
-    m: int | str = "auto",
-    alpha: float = 0.0,
-    rho: float = -1.0,
-    tail: str = "upper",
-    ties: str = "average",
-    nan_policy: str = "raise",
-    rng: Any = 0,
+    m: Threshold = M.default,
+    alpha: float = TEST_ALPHA.default,
+    rho: Estimable = RHO.default,
+    tail: Tail = TAIL.default,
+    ties: Ties = TIES.default,
+    nan_policy: NanPolicy = NAN_POLICY.default,
+    rng: Seed = RNG.default,
 ) -> DependenceTest:
     """Test asymptotic dependence, eta = 1, against eta < 1, from the EPD fit and its rank variance.
 
-    alpha = 0 has the most power; raise it if there may be outliers.
+    Parameters
+    ----------
+    {X_AND_Y}
+    {M}
+    {TEST_ALPHA}
+    {RHO}
+    {TAIL}
+    {TIES}
+    {NAN_POLICY}
+    {RNG}
 
+    Returns
+    -------
+    DependenceTest
+
+    References
+    ----------
+    {LEDFORD}
+    {DUTANG}
+
+    Examples
+    --------
     >>> import tailproof as tp
     >>> dependence_test(*tp.models.FGM(1).sample(2000, rng=0).T).p_value < 0.05
     True
     """
-    problem = Problem.prepare(inputs.pair(x, y, nan_policy), alpha=alpha, rho=rho, tail=tail, ties=ties, rng=rng)
-    return DependenceTest._solve(problem, m)
+    settings = Settings.checked(alpha=alpha, rho=rho)
+    sample = RankedSample.of(inputs.pair(x, y, nan_policy), tail, ties, rng)
+    return run_dependence_test(Problem.prepare(sample, settings), m)
 
 
+@documented
 def chi(
-    x: Any,
-    y: Any,
+    x: Column,
+    y: Column,
     *,
-    levels: Any = None,
-    level: float = 0.95,
-    tail: str = "upper",
-    ties: str = "average",
-    nan_policy: str = "raise",
-    rng: Any = 0,
+    levels: Numbers | None = None,
+    level: float = LEVEL.default,
+    tail: Tail = TAIL.default,
+    ties: Ties = TIES.default,
+    nan_policy: NanPolicy = NAN_POLICY.default,
+    rng: Seed = RNG.default,
 ) -> Chi:
     """chi(u) = P(V > u | U > u) and chi-bar(u) = 2 log P(U > u) / log P(U > u, V > u) - 1.
 
     Under dependence in the limit chi stays above 0 and chi-bar tends to 1; otherwise chi tends to 0 and
-    chi-bar to 2 eta - 1. `levels` are the quantile levels u, and `level` is that of the bands.
+    chi-bar to 2 eta - 1.
 
+    Parameters
+    ----------
+    {X_AND_Y}
+    levels : sequence of float, optional
+        The quantile levels u; by default 60 of them, from the median outwards.
+    {LEVEL}
+    {TAIL}
+    {TIES}
+    {NAN_POLICY}
+    {RNG}
+
+    Returns
+    -------
+    Chi
+
+    References
+    ----------
+    {LEDFORD}
+
+    Examples
+    --------
     >>> chi(range(100), range(100), levels=[0.9]).chi.tolist()
     [1.0]
     """
-    return Chi._solve(Problem.prepare(inputs.pair(x, y, nan_policy), tail=tail, ties=ties, rng=rng), levels, level)
+    return count_chi(RankedSample.of(inputs.pair(x, y, nan_policy), tail, ties, rng), levels, level)

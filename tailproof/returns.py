@@ -1,19 +1,43 @@
 """Prices to log returns."""
 
-from typing import Any
+from typing import Any, Protocol, TypeVar, overload
 
 import numpy as np
 
 from tailproof.core.errors import InputError
+from tailproof.core.types import Column, Floats, Table
 from tailproof.estimators.inputs import as_floats, split_table
 
 
+class _Labelled(Protocol):
+    """A pandas Series or DataFrame."""
+
+    @property
+    def iloc(self) -> Any: ...
+
+
+Labelled = TypeVar("Labelled", bound=_Labelled)
+
+
+@overload
+def log_returns(prices: Labelled) -> Labelled: ...
+@overload
+def log_returns(prices: Column | Table) -> Floats: ...
 def log_returns(prices: Any) -> Any:
-    """log(price / previous price), for one column or a table, oldest first.
+    """log(price / previous price).
 
-    A missing price leaves both returns beside it missing. pandas input keeps its labels; anything else
-    gives an array.
+    Parameters
+    ----------
+    prices : array_like or table
+        One column or several, oldest first. A missing price leaves both returns beside it missing.
 
+    Returns
+    -------
+    ndarray, Series or DataFrame
+        One row fewer. pandas input keeps its labels; anything else gives an array.
+
+    Examples
+    --------
     >>> log_returns([100, 110, 99]).round(3).tolist()
     [0.095, -0.105]
     """

@@ -31,8 +31,7 @@ from tailproof.derivations.symbols import (
     y,
     z,
 )
-from tailproof.derivations.verdicts import Verdict, check
-from tailproof.derivations.verdicts import find_quantity as _find_quantity
+from tailproof.derivations.verdicts import Verdict, check, find_quantity as _find_quantity
 
 __all__ = [
     "DerivationError",

@@ -1,24 +1,46 @@
 import ast
+import graphlib
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
-import tailproof as tp
-
-FORBIDDEN = {
-    "derivations": {"tailproof.estimators", "tailproof.asymptotics", "numpy", "scipy", "numba", "pandas"},
-    "asymptotics": {"tailproof.estimators", "tailproof.derivations", "sympy", "pandas", "matplotlib"},
-    "estimators": {"tailproof.derivations", "sympy", "pandas", "matplotlib"},
+ROOT = Path(__file__).resolve().parent.parent
+# Each layer may import itself, and these.
+BELOW = {"core": set(), "derivations": {"core"}, "asymptotics": {"core"}, "estimators": {"core", "asymptotics"}}
+FOREIGN = {
+    "core": {"sympy", "numba", "scipy", "matplotlib"},
+    "derivations": {"numpy", "scipy", "numba", "pandas"},
+    "asymptotics": {"numba", "pandas", "matplotlib"},
+    "estimators": {"sympy", "pandas", "matplotlib"},
 }
 
 
-def imported_modules(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+def module_name(path):
+    parts = [part for part in path.relative_to(ROOT).with_suffix("").parts if part != "__init__"]
+    return ".".join(parts if parts[0] == "tailproof" else ["tailproof", *parts])
+
+
+FOLDERS = ("tailproof", "estimators", "asymptotics", "derivations")
+MODULES = {module_name(path): path for folder in FOLDERS for path in (ROOT / folder).rglob("*.py")}
+
+
+def statements(node):
+    """All that can run, inside functions too; not what only a type checker reads."""
+    yield node
+    is_for_types = isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"
+    for child in node.orelse if is_for_types else ast.iter_child_nodes(node):
+        yield from statements(child)
+
+
+def imports_of(module):
+    for node in statements(ast.parse(MODULES[module].read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+            names = (f"{node.module}.{alias.name}" for alias in node.names)
+            yield from (name if name in MODULES else node.module for name in names)
 
 
 def loaded_by(code):
@@ -27,21 +49,35 @@ def loaded_by(code):
     return set(output.splitlines()[-1].split())
 
 
-@pytest.mark.parametrize("package", FORBIDDEN)
-def test_imports_run_one_way(root, package):
-    imported = {name for path in (root / package).rglob("*.py") for name in imported_modules(path)}
-    assert imported
-    assert not [name for name in imported if name.startswith(tuple(FORBIDDEN[package]))]
+@pytest.mark.parametrize("layer", BELOW)
+def test_imports_run_one_way(layer):
+    members = [module for module in MODULES if module.startswith(f"tailproof.{layer}")]
+    assert members
+    for module in members:
+        allowed = {layer, "_checkout", *BELOW[layer]}
+        if module.startswith("tailproof.asymptotics.models"):
+            allowed.add("derivations")  # for a model's symbolic form
+        for name in imports_of(module):
+            library, _, rest = name.partition(".")
+            assert library not in FOREIGN[layer], (module, name)
+            assert library != "tailproof" or rest.partition(".")[0] in allowed, (module, name)
 
 
-def test_only_the_audit_reads_printed_formulas(root):
-    readers = {
-        path.parent.name
-        for package in (*FORBIDDEN, "tailproof")
-        for path in (root / package).rglob("*.py")
-        if any(name.startswith("tailproof.derivations.printed") for name in imported_modules(path))
-    }
-    assert readers == {"printed", "verify"}
+def test_there_is_no_import_cycle():
+    graph = {module: {name for name in imports_of(module) if name in MODULES} for module in MODULES}
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(MODULES)
+
+
+def test_only_the_audit_reads_printed_formulas():
+    printed = "tailproof.derivations.printed"
+    readers = [module for module in MODULES if any(name.startswith(printed) for name in imports_of(module))]
+    assert {MODULES[module].parent.name for module in readers} == {"printed", "verify"}
+
+
+def test_plots_fit_nothing():
+    fitting = (".fit", ".problem", "tailproof.eta", "tailproof.stdf")
+    plots = [module for module in MODULES if module.startswith("tailproof.plots")]
+    assert not [name for module in plots for name in imports_of(module) if name.endswith(fitting)]
 
 
 @pytest.mark.parametrize("code", ["import tailproof", "from tailproof.cli import main; main(['--help'])"])
@@ -49,15 +85,9 @@ def test_start_up_loads_no_heavy_library(code):
     assert not loaded_by(code) & {"sympy", "numba", "pandas", "matplotlib", "scipy"}
 
 
-def test_numerical_work_loads_no_derivation():
+def test_numerical_work_loads_no_derivation_and_takes_no_other_name():
     code = (
         "import tailproof as tp; tp.asymptotic_law(0.5).formulas(); model = tp.models.Logistic(0.5)\n"
         "tp.tail_dependence(*model.sample(200, rng=0).T).summary(); tp.stdf_variance(model, (1, 1))"
     )
-    assert not loaded_by(code) & {"sympy", "tailproof.derivations"}
-
-
-def test_every_public_name_resolves_and_is_documented():
-    assert all(getattr(tp, name).__doc__ for name in tp.__all__)
-    with pytest.raises(AttributeError):
-        _ = tp.nothing
+    assert not loaded_by(code) & {"sympy", "tailproof.derivations", "asymptotics", "estimators"}

@@ -9,8 +9,7 @@ from sympy import Rational as R
 
 from tailproof.derivations import epd, eta_estimators, regression
 from tailproof.derivations.algebra import tidy
-from tailproof.derivations.eta_estimators import hill, power_mean, second_moment
-from tailproof.derivations.eta_estimators import theta as mean
+from tailproof.derivations.eta_estimators import hill, power_mean, second_moment, theta as mean
 from tailproof.derivations.pareto import expectation, log_excess_shift
 from tailproof.derivations.quantities import numeric
 from tailproof.derivations.quantities.numeric import Number

@@ -1,13 +1,14 @@
 """Whether outliers are moving an estimate."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from math import erfc, sqrt
-from typing import Any
 
 import numpy as np
 
 from tailproof.asymptotics.generated.epd import log_density
 from tailproof.asymptotics.methods import LIMITS
+from tailproof.core.display import Result, TableColumns, View
 from tailproof.core.errors import OutlierWarning
 from tailproof.estimators import status
 from tailproof.estimators.eta.methods import Estimates
@@ -22,11 +23,20 @@ _LEAST_ROBUST_ALPHA, _ROBUST_ALPHA = 0.25, 0.5
 _ROWS_KEPT, _ROWS_NAMED = 10, 5
 
 
-@dataclass(frozen=True)
-class OutlierCheck:
-    """The EPD fit at alpha = 0 against a robust one, and the rows that the robust one trusts least.
+@dataclass(frozen=True, repr=False)
+class OutlierCheck(Result):
+    """The EPD fit at alpha = 0 against a robust one.
 
-    A weight is the row's h^alpha over the largest in the tail.
+    Attributes
+    ----------
+    classical_eta, robust_eta, alpha : float
+        The two estimates, and the robust one's alpha.
+    p_value : float
+        Of their difference.
+    disagree : bool
+        Whether that is under 1%.
+    rows, weights : list
+        The rows that the robust fit trusts least, and each one's h^alpha over the largest in the tail.
     """
 
     classical_eta: float
@@ -34,9 +44,18 @@ class OutlierCheck:
     alpha: float
     p_value: float
     disagree: bool
-    rows: list[Any]
+    rows: list[Hashable]
     weights: list[float]
     _positions: list[int] = field(repr=False)  # among the complete rows
+
+    def _headline(self) -> dict[str, object]:
+        return {name: getattr(self, name) for name in ("classical_eta", "robust_eta", "p_value", "disagree")}
+
+    def _view(self) -> View:
+        return View("The classical fit against a robust one", list(self._headline().items()), self._table())
+
+    def _table(self) -> TableColumns:
+        return {"row": self.rows, "weight": self.weights}
 
     def describe(self) -> str:
         return (

@@ -1,6 +1,5 @@
 """Whether ties are moving an estimate."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from math import sqrt
 
@@ -13,24 +12,47 @@ from tailproof.estimators.eta.methods import Estimates
 from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.eta.tail import RankedPair
 from tailproof.estimators.notes import Notes
+from tailproof.estimators.ranks import RankedColumn
+from tailproof.estimators.sample import RankedSample
 
 _REMEDY = "compare the ties options min, max and random"
 _FEWEST_THAT_MATTER = 4  # equal values
 
 
-def check_blur(ranks: Sequence[Floats], rows: Integers, names: Sequence[str], notes: Notes) -> bool:
+def _blur(column: RankedColumn, rows: Integers) -> tuple[float, int]:
+    """Half the log-width of each row's group of ties, averaged over these rows; and the largest such group."""
+    groups = column.groups
+    if not len(groups.size) or not len(rows):
+        return 0.0, 0
+    ranks = np.sort(column.ranks[rows])
+    ends = groups.before + groups.size
+    members = np.searchsorted(ranks, ends, side="right") - np.searchsorted(ranks, groups.before, side="right")
+    blur = members @ np.log(ends / (groups.before + 1)) / 2 / len(rows)
+    return float(blur), int(groups.size[members > 0].max(initial=0))
+
+
+def check_blur(sample: RankedSample, rows: Integers, notes: Notes) -> bool:
     """Warns when ties blur these rows' log ranks by more than sampling error, 1 / sqrt(rows) of them.
 
     Returns whether there are lighter ties, which can still matter where they meet a threshold.
     """
-    from tailproof.estimators.compiled.ranking import tie_blur
-
-    found = [tie_blur(column, rows) for column in ranks] if len(rows) else []
-    heavy = [(name, largest) for name, (blur, largest) in zip(names, found, strict=False) if blur * sqrt(len(rows)) > 1]
+    if sample.ties == "random":
+        return False
+    found = [_blur(column, rows) for column in sample.ranked]
+    named = zip(sample.names, found, strict=True)
+    heavy = [(name, largest) for name, (blur, largest) in named if blur * sqrt(len(rows)) > 1]
     for name, largest in heavy:
         text = f"{name} has heavy ties in the tail (up to {largest:,} equal values), enough to move the estimate"
         notes.warn(f"{text}; {_REMEDY}", TiesWarning)
     return not heavy and any(largest >= _FEWEST_THAT_MATTER for _, largest in found)
+
+
+def check_margins(sample: RankedSample, notes: Notes) -> None:
+    """The same for each column's own tail."""
+    for j, column in enumerate(sample.ranked):
+        if len(column.groups.size):
+            rows = np.flatnonzero(column.ranks <= max(sample.n ** (2 / 3), column.ranks.min()))
+            check_blur(sample.select([j]), rows, notes)
 
 
 def _spread(ranks: Floats, other: Floats, rows: Integers, stride: float) -> Floats:

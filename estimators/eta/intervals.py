@@ -1,52 +1,24 @@
 """Standard errors and confidence intervals for eta."""
 
-from dataclasses import dataclass, replace
-from typing import Any
-
 import numpy as np
 
 from tailproof.asymptotics.methods import LIMITS
 from tailproof.core import checks
-from tailproof.core.types import Floats, Integers
+from tailproof.core.options import INTERVAL, LEVEL, Interval
+from tailproof.core.types import Flags, Floats, Integers
 from tailproof.estimators import status
 from tailproof.estimators.eta.methods import METHODS, Estimates
 from tailproof.estimators.eta.rank_effect import sum_variances
 from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.eta.tail import RankedPair
 from tailproof.estimators.inference.bootstrap import Resampling, spread
-
-INTERVALS = ("rank", "asymptotic", "bootstrap")
+from tailproof.estimators.inference.intervals import ConfidenceInterval, wald
+from tailproof.estimators.sample import RankedSample
 
 _SMALLEST_ETA = 0.01  # where a law is evaluated for an estimate at or below 0
 # The bias left at a finite threshold is taken as this times eta m / n. See docs/accuracy.md.
 _BIAS_ALLOWANCE = 0.25
 _MOST_RANK_THRESHOLDS = 1000  # each costs a pass over the rows; longer paths interpolate between them
-_LARGEST_LOG_HALF_WIDTH = 20.0
-
-
-@dataclass(frozen=True, eq=False)
-class ConfidenceInterval:
-    """`low` and `high` have the shape of the estimate. `standard_error` is the one that sets the width."""
-
-    low: Any
-    high: Any
-    level: float
-    method: str
-    standard_error: Any
-
-    def _reshaped(self, shape: tuple[int, ...]) -> "ConfidenceInterval":
-        low, high, error = (np.reshape(part, shape) for part in (self.low, self.high, self.standard_error))
-        if not shape:
-            return ConfidenceInterval(float(low), float(high), self.level, self.method, float(error))
-        return ConfidenceInterval(low, high, self.level, self.method, error)
-
-
-def wald(value: Any, error: Any, level: float, method: str, log_scale: Any = False) -> ConfidenceInterval:
-    half_width = checks.normal_quantile(level) * error
-    factor = np.exp(np.minimum(half_width / np.where(log_scale, value, 1.0), _LARGEST_LOG_HALF_WIDTH))
-    low = np.where(log_scale, value / factor, value - half_width)
-    high = np.where(log_scale, value * factor, value + half_width)
-    return ConfidenceInterval(low, high, float(level), method, error)
 
 
 def _law_eta(eta: Floats) -> Floats:
@@ -92,25 +64,31 @@ def rank_errors(pair: RankedPair, estimates: Estimates, settings: Settings) -> F
 
 
 def _bootstrap_errors(
-    pair: RankedPair, estimates: Estimates, settings: Settings, log_scale: Any, resampling: Resampling
+    sample: RankedSample, estimates: Estimates, settings: Settings, log_scale: Flags, resampling: Resampling
 ) -> Floats:
     def refit(ranks: list[Floats], rows: Integers) -> Floats:
-        return settings.estimate(replace(pair, ranks=tuple(ranks)), estimates.m).eta
+        return settings.estimate(RankedPair(tuple(ranks), settings.omega, settings.margins), estimates.m).eta
 
-    etas = resampling.replicates(pair.ranks, settings.ties, refit)
+    etas = resampling.replicates(sample, refit)
     scaled = np.where(log_scale, estimates.eta * np.log(_law_eta(etas)), etas)
     return spread(scaled, needed=estimates.status != status.FAILED)
 
 
 def eta_interval(
-    pair: RankedPair, estimates: Estimates, settings: Settings, level: float, method: str, resampling: Resampling
-) -> ConfidenceInterval:
-    checks.normal_quantile(level)  # refused before any resampling
-    if checks.choice("the interval's method", method, INTERVALS) == "asymptotic":
+    sample: RankedSample,
+    pair: RankedPair,
+    estimates: Estimates,
+    settings: Settings,
+    level: float,
+    method: Interval,
+    resampling: Resampling,
+) -> ConfidenceInterval[Floats]:
+    LEVEL.checked(level)  # refused before any resampling
+    if checks.choice("the interval's method", method, INTERVAL.choices) == "asymptotic":
         return wald(estimates.eta, asymptotic_errors(estimates, settings), level, method)
     log_scale = METHODS[settings.method].scale_family & (estimates.eta > _SMALLEST_ETA)
     if method == "rank":
         errors = rank_errors(pair, estimates, settings)
     else:
-        errors = _bootstrap_errors(pair, estimates, settings, log_scale, resampling)
+        errors = _bootstrap_errors(sample, estimates, settings, log_scale, resampling)
     return wald(estimates.eta, errors, level, method, log_scale)

@@ -4,8 +4,8 @@ import numpy as np
 
 from tailproof.asymptotics.generated import thresholds as derived
 from tailproof.core.errors import FallbackWarning
+from tailproof.core.options import FIXED_RHO
 from tailproof.estimators.eta.methods import log_moments
-from tailproof.estimators.eta.settings import DEFAULT_RHO
 from tailproof.estimators.eta.tail import RankedPair
 from tailproof.estimators.notes import Notes
 
@@ -19,8 +19,8 @@ def estimate_rho(pair: RankedPair, notes: Notes) -> float:
     with np.errstate(all="ignore"):
         found = -abs(derived.rho_from_statistic(derived.rho_statistic(*log_moments(pair.excesses(m), 3)))[0])
     if not np.isfinite(found):
-        notes.warn(f"rho could not be estimated, so it is set to {DEFAULT_RHO:g}", FallbackWarning)
-        return DEFAULT_RHO
+        notes.warn(f"rho could not be estimated, so it is set to {FIXED_RHO.default:g}", FallbackWarning)
+        return FIXED_RHO.default
     rho = float(np.clip(found, _LOWEST, _HIGHEST))
     if rho != found:
         notes.warn(f"the estimate of rho, {found:.3g}, is too extreme to use, so it is set to {rho:g}", FallbackWarning)

@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
+from tailproof.core.options import MARGINS, OMEGA, Margins
 from tailproof.core.types import Floats, Integers
 
-MARGINS = ("pareto", "frechet")
 TIE_TOLERANCE = 1e-12  # in log z: equal values reached through different margins differ by rounding
 
 
-def position(probability: Floats, margins: str) -> Floats:
+def position(probability: Floats, margins: Margins) -> Floats:
     """The reciprocal of the unit Pareto or Frechet quantile at this survival probability."""
     return probability if margins == "pareto" else -np.log1p(-probability)
 
@@ -46,8 +46,8 @@ class RankedPair:
     """Z = min(X, Y omega / (1 - omega)) on unit Pareto or Frechet margins, from descending ranks."""
 
     ranks: tuple[Floats, ...]
-    omega: float = 0.5
-    margins: str = "pareto"
+    omega: float = OMEGA.default
+    margins: Margins = MARGINS.default
 
     @property
     def n(self) -> int:

@@ -11,13 +11,12 @@ from tailproof.core import checks
 from tailproof.core.errors import FallbackWarning
 from tailproof.core.types import Floats, Integers
 from tailproof.estimators import status
-from tailproof.estimators.eta.intervals import asymptotic_errors, rank_errors
+from tailproof.estimators.eta.intervals import asymptotic_errors
 from tailproof.estimators.eta.methods import METHODS, Estimates, log_moments
 from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.eta.tail import RankedPair
 from tailproof.estimators.notes import Notes
 
-_DEEPER, _FEWEST_COMPARED, _DRIFT_ERRORS = 3, 30, 3.0
 _GRID_SIZE = 60
 _FIRST_CANDIDATE = 5  # among the first few points of a path any dispersion is small by chance
 _CHENG_PENG_LEVEL = 0.9  # two-sided; the rule is for the one-sided 95% interval
@@ -117,21 +116,3 @@ def choose_m(pair: RankedPair, settings: Settings, rule: str, notes: Notes) -> t
         notes.warn(f"the {rule} rule finds no m for these data, so the power rule is used", FallbackWarning)
         rule, m = "power", _power(pair, settings)
     return round(float(np.clip(m, *candidate_range(pair.n)))), rule
-
-
-def check_drift(pair: RankedPair, fitted: Estimates, settings: Settings, notes: Notes) -> None:
-    """A rule can miss a path that is still drifting. Fits on nested thresholds differ by a known variance."""
-    if fitted.status[0] != status.CONVERGED or fitted.m[0] // _DEEPER < _FEWEST_COMPARED:
-        return
-    deeper = settings.estimate(pair, fitted.m // _DEEPER)
-    if deeper.status[0] != status.CONVERGED:
-        return
-    larger = replace(deeper, eta=np.maximum(deeper.eta, fitted.eta))
-    error = rank_errors(pair, larger, settings) * np.sqrt(1 - 1 / _DEEPER)
-    on_log_scale = METHODS[settings.method].scale_family
-    gap = larger.eta * np.log(fitted.eta / deeper.eta) if on_log_scale else fitted.eta - deeper.eta
-    if abs(gap[0]) > _DRIFT_ERRORS * error[0]:
-        notes.warn(
-            f"the estimate drifts with m, from {deeper.eta[0]:.3f} at m = {deeper.m[0]} to {fitted.eta[0]:.3f} at the "
-            f"chosen m = {fitted.m[0]}; look at the path and choose m yourself"
-        )

@@ -1,19 +1,22 @@
 """Bootstrap standard errors. Every resample is ranked anew."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import Any
 
 import numpy as np
 
 from tailproof.core import checks
 from tailproof.core.errors import InputError
-from tailproof.core.types import Floats, Integers
+from tailproof.core.options import RESAMPLES, RNG, BlockLength
+from tailproof.core.types import Flags, Floats, Integers, Seed, Values
 from tailproof.estimators.parallel import ROWS_WORTH_THREADS, map_threads
 from tailproof.estimators.ranks import descending_ranks
+from tailproof.estimators.sample import RankedSample
 
+NOT_RESAMPLED = "the bootstrap takes a while on so many rows; summary() runs it"
 _LEAST_USABLE_SHARE = 0.5
+_MOST_ROWS_UNASKED = 20_000
 _ONE_SIGMA = NormalDist().cdf(-1)
 
 
@@ -21,26 +24,27 @@ _ONE_SIGMA = NormalDist().cdf(-1)
 class Resampling:
     """Rows are drawn singly, or in circular blocks that keep the dependence of a time series."""
 
-    resamples: int = 400
-    block_length: int | str | None = None
-    rng: Any = 0
+    resamples: int = RESAMPLES.default
+    block_length: BlockLength = None
+    rng: Seed = RNG.default
 
     def _block(self, n: int) -> int:
         if self.block_length is None:
             return 1
-        if isinstance(self.block_length, str) and self.block_length == "auto":
+        if checks.is_word(self.block_length, "auto"):
             return min(round(2 * n ** (1 / 3)), n // 4)
         return checks.Range(1, n // 4, "[]").integer("block_length", self.block_length)
 
-    def replicates(
-        self, ranks: Sequence[Floats], ties: str, statistic: Callable[[list[Floats], Integers], Any]
-    ) -> Floats:
+    def replicates(self, sample: RankedSample, statistic: Callable[[list[Floats], Integers], Values]) -> Floats:
         """The statistic of each resample's own ranks and rows, along the first axis.
 
         Copies of an untied value get neighbouring ranks, in the same order in every column. Left tied, they
         would add a noise that the data do not have.
         """
-        n, count = len(ranks[0]), checks.Range(20, 100_000, "[]").integer("resamples", self.resamples)
+        n = sample.n
+        ranks = sample.ranks
+        ties = "average" if sample.ties == "random" else sample.ties
+        count = RESAMPLES.checked(self.resamples)
         block = self._block(n)
         # Single rows are drawn in sorted order, so that the order given cannot matter.
         order = np.lexsort(tuple(ranks)) if block == 1 else np.arange(n)
@@ -48,17 +52,17 @@ class Resampling:
         untied = [np.bincount(whole)[whole] == 1 for whole in wholes]
         nudges = np.arange(n) / (4 * n)
 
-        def one(seed: int) -> Any:
+        def one(seed: int) -> Values:
             starts = np.random.default_rng(seed).integers(n, size=-(-n // block))
             rows = order[starts if block == 1 else (starts[:, None] + np.arange(block)).ravel()[:n] % n]
             drawn = [-column[rows] - nudges * free[rows] for column, free in zip(ranks, untied, strict=True)]
-            return statistic(descending_ranks(drawn, "average" if ties == "random" else ties), rows)
+            return statistic(descending_ranks(drawn, ties), rows)
 
         seeds = checks.generator(self.rng).integers(2**63, size=count).tolist()
         return np.array(map_threads(one, seeds, worthwhile=n >= ROWS_WORTH_THREADS), dtype=float)
 
 
-def spread(replicates: Floats, needed: Any, heavy_tailed: bool = False) -> Floats:
+def spread(replicates: Floats, needed: bool | Flags, heavy_tailed: bool = False) -> Floats:
     """The standard deviation over the resamples that gave a value. NaN only where it is not `needed`.
 
     For a heavy-tailed statistic it is half the range of the central 68%, which is the same for a normal one.
@@ -75,3 +79,8 @@ def spread(replicates: Floats, needed: Any, heavy_tailed: bool = False) -> Float
         low, high = np.nanquantile(np.where(enough, replicates, 0), [_ONE_SIGMA, 1 - _ONE_SIGMA], axis=0)
         deviation = (high - low) / 2
     return np.where(enough & needed, deviation, np.nan)
+
+
+def is_quick(sample: RankedSample) -> bool:
+    """Whether a bootstrap takes so little time that a notebook can run one unasked."""
+    return sample.n <= _MOST_ROWS_UNASKED

@@ -2,17 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Self
 
 import numpy as np
 
 from tailproof.asymptotics.generated import stdf as derived
-from tailproof.core import checks
+from tailproof.asymptotics.stdf_settings import LARGE_SHARE, StdfSettings
 from tailproof.core.errors import FallbackWarning, FitWarning
+from tailproof.core.options import COUNTING_TIES, FIXED_RHO, Ties
 from tailproof.core.types import Floats, Integers
 from tailproof.estimators import status
 from tailproof.estimators.eta.methods import over_thresholds
-from tailproof.estimators.eta.settings import ALPHA_RANGE, DEFAULT_RHO
 from tailproof.estimators.eta.tail import Excesses, RankedPair, omega_through
 from tailproof.estimators.eta.thresholds import candidate_range, even_grid
 from tailproof.estimators.notes import Notes
@@ -24,45 +23,20 @@ _ROBUST_GRID = 40
 _ROBUST_TAU_SHARE = 0.5  # Escobar-Bach et al. estimate tau at n / 2, below the reach of outliers
 
 
-@dataclass(frozen=True)
-class StdfSettings:
-    """rho and tau are numbers, or "estimate" until `resolved`."""
+def _large_multiple(ray: Ray, settings: StdfSettings, share: float = LARGE_SHARE) -> float:
+    """The multiple of the point at which second-order quantities are estimated."""
+    return (settings.m_rho or int(share * ray.n)) / ray.point.sum()
 
-    method: str
-    a: float
-    rho: Any
-    tau: Any
-    alpha: float
-    m_rho: int | None = None
 
-    @classmethod
-    def checked(cls, method: Any, a: Any, rho: Any, tau: Any, alpha: Any, m_rho: int | None = None) -> Self:
-        def fixed(name: str, value: Any, allowed: checks.Range) -> Any:
-            return value if isinstance(value, str) and value == "estimate" else allowed.number(name, value)
-
-        checks.choice("method", method, METHODS)
-        return cls(
-            method,
-            checks.Range(0, 1, "()" if method == "ratio" else "(]").number("a", a),
-            fixed("rho", rho, checks.Range(-100, -0.01, "[]")),
-            fixed("tau", tau, checks.Range(0.01, 20, "[]")),
-            ALPHA_RANGE.number("alpha", alpha),
-            m_rho,
-        )
-
-    def large_multiple(self, ray: Ray, share: float = second_order.LARGE_SHARE) -> float:
-        """The multiple of the point at which second-order quantities are estimated."""
-        return (self.m_rho or int(share * ray.n)) / ray.point.sum()
-
-    def resolved(self, ray: Ray, notes: Notes) -> Self:
-        """With the second-order parameter that the method uses estimated along this ray, if it is to be."""
-        needs = METHODS[self.method].parameters
-        if "rho" in needs and self.rho == "estimate":
-            return replace(self, rho=second_order.estimate_rho(ray, self.large_multiple(ray), notes))
-        if "tau" in needs and self.tau == "estimate":
-            share = _ROBUST_TAU_SHARE if self.method == "robust" else second_order.LARGE_SHARE
-            return replace(self, tau=second_order.estimate_tau(ray, self.large_multiple(ray, share), notes))
-        return self
+def resolved(settings: StdfSettings, ray: Ray, notes: Notes) -> StdfSettings:
+    """With the second-order parameter that the method uses estimated along this ray, if it is to be."""
+    needs = METHODS[settings.method].parameters
+    if "rho" in needs and settings.rho == "estimate":
+        return replace(settings, rho=second_order.estimate_rho(ray, _large_multiple(ray, settings), notes))
+    if "tau" in needs and settings.tau == "estimate":
+        share = _ROBUST_TAU_SHARE if settings.method == "robust" else LARGE_SHARE
+        return replace(settings, tau=second_order.estimate_tau(ray, _large_multiple(ray, settings, share), notes))
+    return settings
 
 
 def _empirical(ray: Ray, m: Integers, settings: StdfSettings, notes: Notes) -> Floats:
@@ -76,16 +50,16 @@ def _corrected(ray: Ray, m: Integers, settings: StdfSettings, notes: Notes) -> F
 
 
 def _ratio(ray: Ray, m: Integers, settings: StdfSettings, notes: Notes) -> Floats:
-    a, large = settings.a, settings.large_multiple(ray)
+    a, large = settings.a, _large_multiple(ray, settings)
     gap, contracted_gap = ray.gap(large, a), a * ray.gap(a * large, a)
     if abs(a * gap - contracted_gap) < 1e-12 * ray.point.sum():
         notes.warn("the ratio estimator's denominator is 0, so its weights are those for rho = -1", FallbackWarning)
-        gap, contracted_gap = 1.0, a * derived.contracted_bias(a, DEFAULT_RHO)
+        gap, contracted_gap = 1.0, a * derived.contracted_bias(a, FIXED_RHO.default)
     return derived.ratio_estimate(ray.along(m), ray.along(m, a), gap, contracted_gap, a)
 
 
 def _kernel(ray: Ray, m: Integers, settings: StdfSettings, notes: Notes) -> Floats:
-    large, tau = settings.large_multiple(ray), settings.tau
+    large, tau = _large_multiple(ray, settings), float(settings.tau)
     size = max(round(large * ray.point.sum()), 2)
     contractions = np.arange(1, size + 1) / (size + 1)
     shape = derived.contracted_bias(contractions, -tau)
@@ -113,7 +87,7 @@ def _robust(ray: Ray, m: Integers, settings: StdfSettings, notes: Notes) -> Floa
     if not (usable := excesses.exceedances > 0).any():
         return values
     excesses = excesses.at(np.flatnonzero(usable))
-    delta, ended = fit_delta(excesses, settings.tau, settings.alpha)
+    delta, ended = fit_delta(excesses, float(settings.tau), settings.alpha)
     if np.median(ended != status.CONVERGED):
         notes.warn("the robust fit did not converge inside its parameter space; try a larger m", FitWarning)
     values[usable] = x + y - derived.robust_joint_rate(x * excesses.m / ray.n * np.exp(excesses.threshold), delta)
@@ -129,9 +103,8 @@ class StdfMethod:
     path: Callable[[Ray, Integers, StdfSettings, Notes], Floats]
     aggregated: Callable[[int], Integers]  # the m whose median is taken, for n rows
     parameters: tuple[str, ...] = ()
-    bivariate: bool = False
     heavy_tailed: bool = False  # from a noisy denominator
-    ties: str = "max"  # the counting estimators take every value that reaches an order statistic
+    ties: Ties = COUNTING_TIES.default
 
 
 METHODS = {
@@ -140,10 +113,6 @@ METHODS = {
     "ratio": StdfMethod(_ratio, _every_m, ("a",), heavy_tailed=True),
     "kernel": StdfMethod(_kernel, _every_m, ("tau",)),
     "robust": StdfMethod(
-        _robust,
-        lambda n: even_grid(*candidate_range(n), _ROBUST_GRID),
-        ("tau", "alpha"),
-        bivariate=True,
-        ties="average",
+        _robust, lambda n: even_grid(*candidate_range(n), _ROBUST_GRID), ("tau", "alpha"), ties="average"
     ),
 }

@@ -13,11 +13,6 @@ _ROUNDING = 1 + 1e-12  # 100 * 0.29 must count as 29
 _SPARSEST_PATH = 8  # a path with fewer of the m than one in this many is searched instead
 
 
-def off_axes(points: Floats) -> Any:
-    """For each point, whether there is anything to estimate: on an axis L is the coordinate itself."""
-    return np.count_nonzero(points, axis=-1) > 1
-
-
 def within_rows(multiple: Any, points: Floats, n: int) -> Any:
     """Whether n rows are enough for this multiple of every coordinate."""
     return np.floor(multiple * points.max() * _ROUNDING) <= n

@@ -11,6 +11,7 @@ import typer
 import tailproof
 from tailproof.cli import asymptotics, eta, output, probability, report, simulate, stdf, verify
 from tailproof.cli.arguments import spread_lists
+from tailproof.cli.options import with_groups
 from tailproof.core.errors import InputError, TailproofWarning
 
 app = typer.Typer(
@@ -19,13 +20,16 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"max_content_width": 120},
 )
-app.command("eta")(eta.eta)
-app.command("stdf")(stdf.stdf)
-app.command("probability")(probability.probability)
-app.command("report")(report.report)
-app.command("asymptotics")(asymptotics.asymptotics)
-app.command("simulate")(simulate.simulate)
-app.command("verify")(verify.verify)
+for command in (
+    eta.eta,
+    stdf.stdf,
+    probability.probability,
+    report.report,
+    asymptotics.asymptotics,
+    simulate.simulate,
+    verify.verify,
+):
+    app.command()(with_groups(command))
 
 
 @app.callback(invoke_without_command=True)

@@ -64,6 +64,11 @@ def is_single(words: Sequence[str]) -> bool:
     return len(words) == 1 and ":" not in words[0] and "," not in words[0]
 
 
+def unchecked(words: object) -> Any:
+    """A flag's text, for an argument of a narrower type that the function itself checks."""
+    return words
+
+
 def number_or_word(text: str | None) -> Any:
     try:
         return None if text is None else float(text)

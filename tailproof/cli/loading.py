@@ -1,14 +1,18 @@
 """What every command that reads a file does first."""
 
-from typing import Any
+import pandas as pd
 
+from tailproof.cli.options import Ranking, Reading
 from tailproof.cli.output import say
+from tailproof.core.options import TAIL, TIES
+from tailproof.estimators import inputs
+from tailproof.estimators.sample import RankedSample
 from tailproof.files.table import Source, read_columns
 
 
-def load(source: Source, pair: bool = True, every: bool = False, remarks: list[str] | None = None) -> Any:
+def load(reading: Reading, pair: bool = True, every: bool = False, remarks: list[str] | None = None) -> pd.DataFrame:
     """The chosen columns, with incomplete rows still in them and counted aloud. `remarks` collects the rest."""
-    frame, notes = read_columns(source, pair, every)
+    frame, notes = read_columns(Source(**vars(reading)), pair, every)
     if remarks is not None:
         remarks += notes
     for note in notes:
@@ -19,6 +23,8 @@ def load(source: Source, pair: bool = True, every: bool = False, remarks: list[s
     return frame
 
 
-def load_pair(source: Source) -> tuple[Any, Any]:
-    frame = load(source)
-    return frame.iloc[:, 0], frame.iloc[:, 1]
+def load_sample(reading: Reading, ranking: Ranking, remarks: list[str] | None = None) -> RankedSample:
+    """The complete rows of a pair, ranked once for everything that the command shows."""
+    tail = TAIL.checked(ranking.tail)
+    ties = TIES.checked(ranking.ties or TIES.default)
+    return RankedSample.of(inputs.table(load(reading, remarks=remarks), "omit"), tail, ties, ranking.rng)

@@ -1,35 +1,108 @@
-"""The flags that several commands share."""
+"""The flags that several commands share. Their help and defaults come from the options' one home."""
 
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass
+from functools import wraps
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Argument, Option
+import typer
 
-METHOD_NAMES = "epd, epd-linear, hill, moment, exponential or regression"
+from tailproof.cli.arguments import number_or_word
+from tailproof.core import options
+from tailproof.core.options import Option
+
 RANGES = "Takes several values, or first:last:step."
 
-File = Annotated[str, Argument(help="CSV, TSV, text, xlsx or Parquet; - reads standard input.", metavar="FILE")]
-Columns = Annotated[list[str] | None, Option(help="Names, or numbers from 1. Not needed if there are just two.")]
-Decimal = Annotated[str | None, Option(help="The decimal mark, . or , where the file leaves it open.")]
-Delimiter = Annotated[str | None, Option(help="One character, tab or space. Detected by default.")]
-Encoding = Annotated[str | None, Option(help="Such as cp1250. Detected by default.")]
-Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
-Header = Annotated[bool | None, Option("--header/--no-header", help="Whether the first row names the columns.")]
-LogReturns = Annotated[bool, Option("--log-returns", help="The columns are prices: use their log returns.")]
-Tail = Annotated[str, Option(help="upper, lower, upper-lower or lower-upper. Losses in returns are lower.")]
-Ties = Annotated[str, Option(help="average, min, max or random.")]
-OptionalTies = Annotated[str | None, Option(help="average, min, max or random; by default the method's own.")]
 
-Alpha = Annotated[float, Option(help="Robustness; 0 is maximum likelihood.")]
-Rho = Annotated[str, Option(help="The second-order parameter, below 0, or estimate.")]
-Omega = Annotated[float, Option(help="The ray along which the joint tail is read, between 0 and 1.")]
-Margins = Annotated[str, Option(help="pareto or frechet.")]
-Level = Annotated[float, Option(help="The confidence level.")]
-Resamples = Annotated[int, Option(help="For the bootstrap.")]
-BlockLength = Annotated[str | None, Option(help="Bootstrap in blocks of this many rows, or auto: for time series.")]
-Jobs = Annotated[int, Option(help="Processes to use; -1 for all cores.")]
-Rng = Annotated[int, Option("--rng", "--seed", help="The seed of anything random.")]
+def flag(option: Option[Any], *names: str, also: str = "") -> Any:
+    choices = f"One of: {', '.join(option.choices)}." if option.choices else ""
+    return typer.Option(*names, help=" ".join(filter(None, (option.help, choices, also))))
 
-Json = Annotated[bool, Option("--json", help="Print one JSON document.")]
-Output = Annotated[Path | None, Option("--output", "-o", help="Also write the table to this CSV file.")]
-Plot = Annotated[Path | None, Option(help="Write the plot to this .png, .svg or .pdf file.")]
+
+Words = list[str] | None
+
+Method = Annotated[str, flag(options.METHOD)]
+M = Annotated[str, flag(options.M)]
+Alpha = Annotated[float, flag(options.ALPHA)]
+Rho = Annotated[str, flag(options.RHO)]
+Omega = Annotated[float, flag(options.OMEGA)]
+Margins = Annotated[str, flag(options.MARGINS)]
+Levels = Annotated[Words, flag(options.LEVELS)]
+Thresholds = Annotated[Words, flag(options.THRESHOLDS)]
+Event = Annotated[str, flag(options.EVENT)]
+Tail = Annotated[str, flag(options.TAIL)]
+Level = Annotated[float, flag(options.LEVEL)]
+Resamples = Annotated[int, flag(options.RESAMPLES)]
+BlockLength = Annotated[str | None, flag(options.BLOCK_LENGTH)]
+Jobs = Annotated[int, flag(options.JOBS)]
+Rng = Annotated[int, flag(options.RNG, "--rng", "--seed")]
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+Output = Annotated[Path | None, typer.Option("--output", "-o", help="Also write the table to this CSV file.")]
+Plot = Annotated[Path | None, typer.Option(help="Write the plot to this .png, .svg or .pdf file.")]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The file, and how to read it."""
+
+    file: Annotated[
+        str, typer.Argument(help="CSV, TSV, text, xlsx or Parquet; - reads standard input.", metavar="FILE")
+    ]
+    columns: Annotated[Words, typer.Option(help="Names, or numbers from 1. Not needed if there are just two.")] = None
+    decimal: Annotated[str | None, typer.Option(help="The decimal mark, . or , where the file leaves it open.")] = None
+    delimiter: Annotated[str | None, typer.Option(help="One character, tab or space. Detected by default.")] = None
+    encoding: Annotated[str | None, typer.Option(help="Such as cp1250. Detected by default.")] = None
+    sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None
+    header: Annotated[
+        bool | None, typer.Option("--header/--no-header", help="Whether the first row names the columns.")
+    ] = None
+    log_returns: Annotated[
+        bool, typer.Option("--log-returns", help="The columns are prices: use their log returns.")
+    ] = False
+
+
+@dataclass(frozen=True)
+class Ranking:
+    tail: Tail = options.TAIL.default
+    ties: Annotated[str | None, flag(options.METHODS_TIES)] = None
+    rng: Rng = options.RNG.default
+
+    def keywords(self, ties: options.Ties | None = None) -> dict[str, Any]:
+        """For a public function. `ties` stands in where the flag was not given."""
+        return {"tail": self.tail, "ties": self.ties or ties, "nan_policy": "omit", "rng": self.rng}
+
+
+@dataclass(frozen=True)
+class Fitting:
+    """The settings of an estimator of eta, but for m."""
+
+    method: Method = options.METHOD.default
+    alpha: Alpha = options.ALPHA.default
+    rho: Rho = f"{options.RHO.default:g}"
+    omega: Omega = options.OMEGA.default
+    margins: Margins = options.MARGINS.default
+
+    def keywords(self) -> dict[str, Any]:
+        return vars(self) | {"rho": number_or_word(self.rho)}
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Shows Typer each field of a dataclass argument as a flag of its own, and gathers them again for the command."""
+    parameters = inspect.signature(command).parameters
+    groups: dict[str, Any] = {name: p.annotation for name, p in parameters.items() if is_dataclass(p.annotation)}
+
+    @wraps(command)
+    def run(**flags: Any) -> None:
+        gathered = {name: group(*(flags.pop(field.name) for field in fields(group))) for name, group in groups.items()}
+        command(**gathered, **flags)
+
+    spread = []
+    for name, parameter in parameters.items():
+        members = inspect.signature(groups[name]).parameters.values() if name in groups else [parameter]
+        spread += [member.replace(kind=inspect.Parameter.KEYWORD_ONLY) for member in members]
+    run.__signature__ = inspect.Signature(spread)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in spread}
+    return run

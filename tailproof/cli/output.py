@@ -4,11 +4,12 @@ import dataclasses
 import json
 import math
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from tailproof.core.text import printable, show
+from tailproof.core.display import TableColumns, View, as_frame
+from tailproof.core.text import printable
 
 
 def say(text: str) -> None:
@@ -32,25 +33,16 @@ def print_json(result: Any, **extra: Any) -> None:
     print(json.dumps({**plain(result), **plain(extra)}, allow_nan=False))
 
 
-def print_table(columns: Any, title: str | None = None) -> None:
-    """Columns are never wrapped or cut to fit the terminal, so that no digit is lost."""
-    cells = [[printable(name), *map(show, plain(values))] for name, values in columns.items()]
-    widths = [max(map(len, column)) for column in cells]
-    is_text = [isinstance(next(iter(values), None), str) for _, values in columns.items()]
-    if title:
-        print(printable(title))
-    for row in zip(*cells, strict=True):
-        padded = (c.ljust(w) if left else c.rjust(w) for c, w, left in zip(row, widths, is_text, strict=True))
-        print("  ".join(padded).rstrip())
+def print_view(view: View, title: str | None = None, notes: Sequence[str] = ()) -> None:
+    """Without the view's own notes, which have gone to standard error as warnings."""
+    print(dataclasses.replace(view, title=title or view.title, notes=notes).text())
 
 
-def save_table(columns: Any, path: Path | None) -> None:
+def save_table(columns: TableColumns, path: Path | None) -> None:
     if path is not None:
-        import pandas as pd
-
         from tailproof.files.writing import write_csv
 
-        write_csv(pd.DataFrame(columns), path)
+        write_csv(as_frame(columns), path)
 
 
 def save_plot(draw: Callable[[Any], Any], path: Path | None, size: tuple[float, float] = (6.4, 4.2)) -> None:

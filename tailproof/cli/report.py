@@ -9,6 +9,7 @@ from typer import Option
 from tailproof.cli import options as o
 from tailproof.cli.arguments import number_or_word
 from tailproof.cli.output import print_json
+from tailproof.core.options import LEVEL, TITLE, M
 
 
 def _command(file: str, names: list[str], output: Path, flags: dict[str, Any]) -> str:
@@ -24,57 +25,43 @@ def _command(file: str, names: list[str], output: Path, flags: dict[str, Any]) -
 
 
 def report(
-    file: o.File,
+    reading: o.Reading,
+    fitting: o.Fitting,
+    ranking: o.Ranking,
     output: Annotated[Path, Option("--output", "-o", help="The HTML file to write.")] = Path("report.html"),
-    columns: o.Columns = None,
-    title: Annotated[str | None, Option(help="The page's heading.")] = None,
-    method: Annotated[str, Option(help=f"{o.METHOD_NAMES}.")] = "epd",
-    m: Annotated[str, Option(help="Upper order statistics: a number, auto or a rule.")] = "auto",
-    alpha: o.Alpha = 0.5,
-    rho: o.Rho = "-1",
-    omega: o.Omega = 0.5,
-    margins: o.Margins = "pareto",
-    tail: o.Tail = "upper",
-    ties: o.Ties = "average",
-    level: o.Level = 0.95,
+    title: Annotated[str | None, o.flag(TITLE)] = None,
+    m: o.M = str(M.default),
+    level: o.Level = LEVEL.default,
     block_length: o.BlockLength = None,
-    rng: o.Rng = 0,
     json: o.Json = False,
-    log_returns: o.LogReturns = False,
-    decimal: o.Decimal = None,
-    delimiter: o.Delimiter = None,
-    encoding: o.Encoding = None,
-    sheet: o.Sheet = None,
-    header: o.Header = None,
 ) -> None:
     """Write the whole analysis as one HTML page."""
     from tailproof.cli.compiling import compile_notice
-    from tailproof.cli.loading import load
-    from tailproof.files.table import Source
+    from tailproof.cli.loading import load_sample
+    from tailproof.estimators.eta.settings import Settings
     from tailproof.files.writing import atomically, check_target
-    from tailproof.report.page import build_page
+    from tailproof.report.analysis import analyse
+    from tailproof.report.page import render
 
-    check_target(output, file)
-    source, remarks = (Source(file, columns, decimal, delimiter, encoding, sheet, header, log_returns), list[str]())
-    frame = load(source, remarks=remarks)
-    fitting = {"method": method, "alpha": alpha, "rho": rho, "omega": omega, "margins": margins}
-    ranking = {"tail": tail, "ties": ties, "rng": rng}
-    reading = {name: value for name, value in vars(source).items() if name not in ("file", "columns")}
-    flags = {**fitting, "m": m, **ranking, "level": level, "block_length": block_length, **reading, "title": title}
+    check_target(output, reading.file)
+    settings = Settings.checked(**fitting.keywords())
+    remarks: list[str] = []
+    sample = load_sample(reading, ranking, remarks)
+    if reading.log_returns:
+        remarks.append("the values shown are log returns")
+    flags = {
+        **vars(fitting),
+        "m": m,
+        **vars(ranking),
+        "ties": sample.ties,
+        "level": level,
+        "block_length": block_length,
+    }
+    flags |= {name: value for name, value in vars(reading).items() if name not in ("file", "columns")}
+    command = _command(reading.file, reading.columns or list(sample.names), output, flags | {"title": title})
     with compile_notice():
-        page = build_page(
-            frame.iloc[:, 0],
-            frame.iloc[:, 1],
-            m=number_or_word(m),
-            level=level,
-            block_length=number_or_word(block_length),
-            title=title,
-            command=_command(file, columns or list(frame.columns), output, flags),
-            remarks=remarks + ["the values shown are log returns"] * log_returns,
-            row_name="Line",
-            ranking=ranking | {"nan_policy": "omit"},
-            fitting=fitting | {"rho": number_or_word(rho)},
-        )
+        analysis = analyse(sample, settings, number_or_word(m), level, number_or_word(block_length), ranking.rng)
+    page = render(analysis, title, command, "Line", remarks)
     with atomically(output) as scratch:
         scratch.write_text(page, encoding="utf-8")
     return print_json({"output": str(output)}) if json else print(f"Wrote {output}")

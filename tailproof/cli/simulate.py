@@ -2,31 +2,17 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
 import tailproof as tp
 from tailproof.cli import options as o
-from tailproof.cli.arguments import number_or_word, numbers
-from tailproof.cli.output import print_json, print_table, save_table
+from tailproof.cli.arguments import number_or_word, numbers, unchecked
+from tailproof.cli.output import print_json, print_view, save_table
 from tailproof.core.errors import InputError
-
-Values = list[str] | None
-_SHOWN = [
-    "method",
-    "alpha",
-    "m",
-    "truth",
-    "mean",
-    "bias_se",
-    "theory_bias",
-    "mse",
-    "mse_se",
-    "theory_mse",
-    "coverage",
-    "failed",
-]
+from tailproof.core.options import ALPHA, FEWER_RESAMPLES, FIXED_RHO, JOBS, LEVEL, MARGINS, METHOD, OMEGA, RNG, M
+from tailproof.core.types import Floats
 
 
 def simulate(
@@ -36,21 +22,21 @@ def simulate(
     ],
     n: Annotated[int, Option("--n", "-n", help="Rows in each sample.")],
     replicates: Annotated[int | None, Option(help="Run a study of this many samples. Otherwise write one.")] = None,
-    method: Annotated[Values, Option(help="Any methods of the eta and stdf commands; epd by default.")] = None,
-    alpha: Annotated[Values, Option(help=f"0.5 by default. {o.RANGES}")] = None,
-    m: Annotated[Values, Option(help=f"Numbers or rules; auto by default. {o.RANGES}")] = None,
-    rho: Annotated[float, Option(help="The rho that the fits assume.")] = -1.0,
-    omega: o.Omega = 0.5,
+    method: Annotated[o.Words, Option(help="Any methods of the eta and stdf commands; epd by default.")] = None,
+    alpha: Annotated[o.Words, o.flag(ALPHA, also=f"{ALPHA.default} by default. {o.RANGES}")] = None,
+    m: Annotated[o.Words, o.flag(M, also=o.RANGES)] = None,
+    rho: Annotated[float, o.flag(FIXED_RHO)] = FIXED_RHO.default,
+    omega: o.Omega = OMEGA.default,
     margins: Annotated[
         str | None, Option(help="Of a written sample: uniform, pareto, frechet or normal. In a study: as in eta.")
     ] = None,
-    point: Annotated[Values, Option(help="Where to estimate the stdf; the centre by default.")] = None,
-    level: o.Level = 0.95,
+    point: Annotated[o.Words, Option(help="Where to estimate the stdf; the centre by default.")] = None,
+    level: o.Level = LEVEL.default,
     interval: Annotated[str, Option(help="default, rank, asymptotic, bootstrap or none.")] = "default",
-    resamples: o.Resamples = 200,
+    resamples: o.Resamples = FEWER_RESAMPLES.default,
     block_length: o.BlockLength = None,
-    rng: o.Rng = 0,
-    jobs: o.Jobs = 1,
+    rng: o.Rng = RNG.default,
+    jobs: o.Jobs = JOBS.default,
     scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler.", metavar="ADDRESS")] = None,
     json: o.Json = False,
     output: Annotated[
@@ -67,7 +53,7 @@ def simulate(
     if replicates is None:
         if len(models) > 1 or method or alpha or m or point or plot or scheduler:
             raise InputError("several models, --method, --alpha, --m and --plot are for a study; add --replicates")
-        return _write_sample(models[0].sample(n, rng, margins=margins or "uniform"), json, output)
+        return _write_sample(models[0].sample(n, rng, margins=unchecked(margins or "uniform")), json, output)
 
     from tailproof.cli.compiling import compile_notice
     from tailproof.files.writing import write_figure
@@ -80,15 +66,15 @@ def simulate(
             models,
             n,
             replicates,
-            method=method or "epd",
-            alpha=numbers("--alpha", alpha or ["0.5"]),
-            m=[k for word in m or ["auto"] for k in ([word] if word[:1].isalpha() else numbers("--m", [word]))],
+            method=unchecked(method or METHOD.default),
+            alpha=numbers("--alpha", alpha) if alpha else ALPHA.default,
+            m=unchecked([k for word in m or ["auto"] for k in _thresholds(word)]),
             rho=rho,
             omega=omega,
-            margins=margins or "pareto",
+            margins=unchecked(margins or MARGINS.default),
             point=numbers("--point", point) if point else None,
             level=level,
-            interval=None if interval == "none" else interval,
+            interval=None if interval == "none" else unchecked(interval),
             resamples=resamples,
             block_length=number_or_word(block_length),
             rng=rng,
@@ -96,17 +82,19 @@ def simulate(
             scheduler=scheduler,
             progress=True,
         )
-    save_table(study.to_frame(), output)
+    save_table(study._table(), output)
     if plot:
         write_figure(study.plot(new_figure()), plot)
     if json:
         return print_json(study)
-    for name, rows in study.to_frame().groupby("model", sort=False):
-        print_table(rows[_SHOWN], f"{name}: {replicates:,} samples of {n:,} rows")
-    return None
+    return print_view(study._view())
 
 
-def _write_sample(sample: Any, json: bool, output: Path | None) -> None:
+def _thresholds(word: str) -> list[str] | list[float]:
+    return [word] if word[:1].isalpha() else numbers("--m", [word])
+
+
+def _write_sample(sample: Floats, json: bool, output: Path | None) -> None:
     import pandas as pd
 
     names = ["x", "y"] if sample.shape[1] == 2 else [f"x{j + 1}" for j in range(sample.shape[1])]

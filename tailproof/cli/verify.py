@@ -6,6 +6,7 @@ from typer import Exit, Option
 
 import tailproof as tp
 from tailproof.cli import options as o
+from tailproof.cli.arguments import unchecked
 from tailproof.cli.output import print_json
 
 _LONGEST_FORM = 400
@@ -47,12 +48,15 @@ def verify(
     """Check every formula of the five papers. Exits with 1 if a verdict is not the recorded one."""
     from tailproof.cli.compiling import compile_notice
     from tailproof.cli.loading import load
-    from tailproof.files.table import Source
     from tailproof.verify.ledger import CITATIONS
 
     with compile_notice():
         ledger = tp.audit(
-            paper or None, monte_carlo=monte_carlo, data=load(Source(data)) if data else None, jobs=jobs, progress=True
+            unchecked(paper or None),
+            monte_carlo=monte_carlo,
+            data=load(o.Reading(data)) if data else None,
+            jobs=jobs,
+            progress=True,
         )
     if json:
         print_json(ledger)

@@ -4,12 +4,14 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from tailproof.core.errors import InputError
-from tailproof.core.types import Floats, Integers
+from tailproof.core.types import Floats, Integers, Seed
+
+Word = TypeVar("Word", bound=str)
 
 LARGEST_GRID = 10_000_000
 
@@ -28,7 +30,7 @@ class Range:
         bounds = [text for text, bound in ((low, self.low), (high, self.high)) if math.isfinite(bound)]
         return " and ".join(bounds if len(bounds) == 2 else ["finite", *bounds])
 
-    def array(self, name: str, values: Any) -> Floats:
+    def array(self, name: str, values: object) -> Floats:
         if isinstance(values, range) and len(values) > LARGEST_GRID:
             raise InputError(f"{name} has {len(values):,} values; give at most {LARGEST_GRID:,}")
         try:
@@ -53,7 +55,7 @@ class Range:
             raise InputError(f"{name} must be {self}; got {value:.12g}")
         return value
 
-    def number(self, name: str, value: Any) -> float:
+    def number(self, name: str, value: object) -> float:
         if isinstance(value, float):
             return self._require(name, float(value))
         numbers = self.array(name, value)
@@ -61,14 +63,14 @@ class Range:
             raise InputError(f"{name} must be one number here; got {numbers.size} in a sequence")
         return float(numbers)
 
-    def integers(self, name: str, values: Any) -> Integers:
+    def integers(self, name: str, values: object) -> Integers:
         numbers = self.array(name, values)
         wholes = np.minimum(numbers, 2.0**53).astype(np.int64)
         if (refused := wholes != numbers).any():
             raise InputError(f"{name} must be a whole number below 2^53; got {numbers[refused].flat[0]:.12g}")
         return wholes
 
-    def integer(self, name: str, value: Any) -> int:
+    def integer(self, name: str, value: object) -> int:
         return int(self.integers(name, self.number(name, value)))
 
 
@@ -79,10 +81,15 @@ FRACTION = Range(0, 1)
 COUNT = Range(1, ends="[)")
 
 
-def choice(name: str, value: Any, options: Collection[str]) -> str:
+def choice(name: str, value: Any, options: Collection[Word]) -> Word:
     if not isinstance(value, str) or value not in options:
         raise InputError(f"{name} must be one of {', '.join(options)}; got {value!r:.40}")
-    return value
+    return cast(Word, value)
+
+
+def is_word(value: object, word: str) -> bool:
+    """Safe where the value may be an array."""
+    return isinstance(value, str) and value == word
 
 
 def broadcast(**arrays: Any) -> list[Any]:
@@ -96,12 +103,12 @@ def broadcast(**arrays: Any) -> list[Any]:
     return [np.broadcast_to(array, shape) for array in arrays.values()]
 
 
-def normal_quantile(level: Any) -> float:
+def normal_quantile(level: object) -> float:
     """The half-width, in standard errors, of a two-sided interval."""
     return -NormalDist().inv_cdf((1 - FRACTION.number("level", level)) / 2)
 
 
-def generator(rng: Any) -> np.random.Generator:
+def generator(rng: Seed) -> np.random.Generator:
     try:
         return np.random.default_rng(rng)
     except (TypeError, ValueError):

@@ -17,6 +17,7 @@ Counts: TypeAlias = int | Integers
 
 Numbers: TypeAlias = float | Sequence[float] | NDArray[np.number[Any]]
 Points: TypeAlias = Sequence[float] | Sequence[Sequence[float]] | NDArray[np.number[Any]]
+Thresholds: TypeAlias = int | Sequence[int] | NDArray[np.integer[Any]]
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 
 

@@ -1,32 +1,36 @@
-"""Plots of the data themselves."""
+"""Plots of a ranked sample itself."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tailproof.core import checks
-from tailproof.core.types import Floats
-from tailproof.estimators import inputs
-from tailproof.estimators.eta.settings import Settings
+from tailproof.core.types import Floats, Integers
+from tailproof.estimators.eta.tail import RankedPair
+from tailproof.estimators.sample import RankedSample
 from tailproof.plots.style import ACCENT, axes, label, legend
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MOST_POINTS = 20_000
 
 
-def _shown(extremeness: Floats) -> Any:
+def _shown(extremeness: Floats) -> Integers:
     """All of a small sample; of a large one, its extremes and an even share of the rest."""
     order = np.argsort(-extremeness)
     return np.r_[order[: _MOST_POINTS // 2], order[_MOST_POINTS // 2 :: max(1, 2 * len(order) // _MOST_POINTS)]]
 
 
-def _dots(ax: Any, x: Floats, y: Floats, rows: Any) -> Any:
+def _dots(ax: Axes, x: Floats, y: Floats, rows: Integers) -> Axes:
     ax.plot(x[rows], y[rows], ".", ms=4 if len(rows) > 300 else 8, alpha=0.6, mew=0, rasterized=True)
     return ax
 
 
-def scatter(x: Any, y: Any, *, nan_policy: str = "raise", ax: Any = None) -> Any:
-    """The data in their own units, on a log scale where a column is positive and very skewed."""
-    columns = inputs.pair(x, y, nan_policy)
+def draw_values(sample: RankedSample, ax: Axes | None) -> Axes:
+    columns = sample.columns
     ax = axes(ax, *map(label, columns.names))
     for values, set_scale, axis in zip(
         columns.values, (ax.set_xscale, ax.set_yscale), (ax.xaxis, ax.yaxis), strict=True
@@ -39,46 +43,23 @@ def scatter(x: Any, y: Any, *, nan_policy: str = "raise", ax: Any = None) -> Any
         lowest, highest = np.floor(np.log10([values[values > 0].min(), values.max()]))
         set_scale("symlog", linthresh=10**lowest)
         axis.set_ticks([0, *10 ** np.arange(lowest, highest + 1, 1 + (highest - lowest) // 8)])
-    from_middle = [np.abs(ranks - columns.n / 2) for ranks in Settings().rank(columns.values).ranks]
+    from_middle = [np.abs(ranks - columns.n / 2) for ranks in sample.ranks]
     return _dots(ax, columns.values[0], columns.values[1], _shown(np.maximum(*from_middle)))
 
 
-def rank_scatter(
-    x: Any,
-    y: Any,
-    *,
-    tail: str = "upper",
-    ties: str = "average",
-    nan_policy: str = "raise",
-    rng: Any = 0,
-    ax: Any = None,
-) -> Any:
-    """The data on unit Pareto margins, with the chosen tail at the top right."""
-    columns = inputs.pair(x, y, nan_policy)
-    first, second = (1 / positions for positions in Settings(tail=tail, ties=ties).rank(columns.values, rng).positions)
-    ax = axes(ax, *(f"{label(name)}: once in so many rows" for name in columns.names))
+def draw_ranks(sample: RankedSample, ax: Axes | None) -> Axes:
+    first, second = (1 / positions for positions in RankedPair(sample.ranks).positions)
+    ax = axes(ax, *(f"{label(name)}: once in so many rows" for name in sample.names))
     ax.set(xscale="log", yscale="log")
     return _dots(ax, first, second, _shown(np.maximum(first, second)))
 
 
-def pareto_quantiles(
-    x: Any,
-    y: Any,
-    *,
-    m: int | None = None,
-    tail: str = "upper",
-    ties: str = "average",
-    nan_policy: str = "raise",
-    rng: Any = 0,
-    ax: Any = None,
-) -> Any:
-    """log Z against exponential quantiles. A straight upper end has the slope eta; `m` marks the threshold."""
-    columns = inputs.pair(x, y, nan_policy)
-    log_z = Settings(tail=tail, ties=ties).rank(columns.values, rng).excesses(np.array([columns.n - 1])).log_z
-    quantiles = np.log((columns.n + 1) / np.arange(1, columns.n + 1))
+def draw_quantiles(sample: RankedSample, m: int | None, ax: Axes | None) -> Axes:
+    log_z = RankedPair(sample.ranks).excesses(np.array([sample.n - 1])).log_z
+    quantiles = np.log((sample.n + 1) / np.arange(1, sample.n + 1))
     ax = _dots(axes(ax, "exponential quantile", "log Z"), quantiles, log_z, _shown(log_z))
     if m is not None:
-        m = checks.Range(1, columns.n - 1, "[]").integer("m", m)
+        m = checks.Range(1, sample.n - 1, "[]").integer("m", m)
         ends = quantiles[[m, 0]]
         for slope, name, dashes in ((1.0, "dependent in the limit", "--"), (0.5, "independent", ":")):
             ax.plot(

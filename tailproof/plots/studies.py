@@ -1,11 +1,18 @@
 """Plots of simulation studies."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tailproof.core.errors import InputError
 from tailproof.plots.style import axes, label, reference_line
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 MOST_MODELS = 12
 _DASHES = ("-", "--", ":", "-.")
@@ -17,24 +24,22 @@ def require_plottable(models: int) -> None:
         raise InputError(f"a plot holds at most {MOST_MODELS} models and the study has {models}; split it")
 
 
-def _curves(rows: Any, column: str, ax: Any) -> None:
+def _curves(rows: pd.DataFrame, column: str, ax: Axes) -> None:
     """An m chosen by a rule has no place on the axis, so it is drawn as a level line."""
     for k, ((method, alpha), curve) in enumerate(rows.groupby(["method", "alpha"], sort=False)):
-        name, style = (
-            f"{method}, α = {alpha:g}" if alpha or method in ("epd", "robust") else method,
-            {"color": f"C{k}"},
-        )
+        name = f"{method}, α = {alpha:g}" if alpha or method in ("epd", "robust") else method
+        colour = f"C{k}"
         by_rule = curve.m.map(lambda m: isinstance(m, str)).astype(bool)
         fixed = curve[~by_rule].sort_values("m")
         if len(fixed):
             marker = "o" if len(fixed) < 4 else None
-            ax.plot(fixed.m.to_numpy(float), fixed[column], ls=_DASHES[k % 4], marker=marker, label=name, **style)
+            ax.plot(fixed.m.to_numpy(float), fixed[column], ls=_DASHES[k % 4], marker=marker, label=name, color=colour)
         for rule, value in zip(curve.m[by_rule], curve[column][by_rule], strict=True):
-            ax.axhline(value, lw=0.9, ls=(0, (6, 3)), label=f"{name}, m: {rule}", **style)
+            ax.axhline(value, lw=0.9, ls=(0, (6, 3)), label=f"{name}, m: {rule}", color=colour)
 
 
-def study_panels(study: Any, figure: Any) -> Any:
-    models = list(study.to_frame().groupby("model", sort=False))
+def study_panels(table: pd.DataFrame, figure: Figure | None) -> Figure:
+    models = list(table.groupby("model", sort=False))
     require_plottable(len(models))
     if figure is None:
         from matplotlib import pyplot

@@ -1,24 +1,33 @@
 """What all plots share."""
 
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from tailproof.core.text import printable
+from tailproof.core.types import Floats, Integers
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from matplotlib.lines import Line2D
 
 GREY = "0.45"
 ACCENT = "#c2410c"
 _MOST_LABEL_CHARACTERS = 50
 
 
-def new_figure(width: float = 6.4, height: float = 4.2) -> Any:
+def new_figure(width: float = 6.4, height: float = 4.2) -> Figure:
     """A figure that pyplot does not know of, for writing to a file."""
     from matplotlib.figure import Figure
 
     return Figure(figsize=(width, height), layout="constrained")
 
 
-def axes(ax: Any, xlabel: str, ylabel: str) -> Any:
+def axes(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
@@ -29,24 +38,37 @@ def axes(ax: Any, xlabel: str, ylabel: str) -> Any:
     return ax
 
 
-def label(name: Any) -> str:
+def label(name: object) -> str:
     """A user's name for something, short enough for an axis. Draw it with parse_math=False."""
     text = printable(name)
     return text if len(text) <= _MOST_LABEL_CHARACTERS else text[: _MOST_LABEL_CHARACTERS - 1] + "…"
 
 
-def legend(ax: Any, **options: Any) -> None:
+def can_draw(text: str) -> bool:
+    """Whether the fonts in use have every character."""
+    from matplotlib import font_manager, rcParams
+
+    paths = (font_manager.findfont(font_manager.FontProperties([family])) for family in rcParams["font.family"])
+    fonts = [font_manager.get_font(path) for path in paths]
+    return all(any(font.get_char_index(ord(character)) for font in fonts) for character in printable(text))
+
+
+def legend(ax: Axes, **options: Any) -> None:
     for text in ax.legend(**{"fontsize": "small", "framealpha": 0.85, "edgecolor": "none", **options}).get_texts():
         text.set_parse_math(False)
 
 
-def line_with_band(ax: Any, x: Any, y: Any, interval: Any, name: str | None = None, **style: Any) -> Any:
+def line_with_band(
+    ax: Axes, x: Floats | Integers, y: Floats, band: Iterable[Any] | None, name: str | None = None, **style: Any
+) -> Line2D:
+    """`band` unpacks into its two edges, as an interval does."""
     order = np.argsort(x)
     (line,) = ax.plot(x[order], y[order], label=name, marker="o" if len(x) < 12 else None, **style)
-    if interval is not None:
-        ax.fill_between(x[order], interval.low[order], interval.high[order], color=line.get_color(), alpha=0.15, lw=0)
+    if band is not None:
+        low, high = band
+        ax.fill_between(x[order], low[order], high[order], color=line.get_color(), alpha=0.15, lw=0)
     return line
 
 
-def reference_line(ax: Any, height: float) -> None:
+def reference_line(ax: Axes, height: float) -> None:
     ax.axhline(height, color=GREY, lw=0.8, ls=":", zorder=1)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from tailproof.dependence import SIGNIFICANCE
+from tailproof.estimators.eta.dependence import SIGNIFICANCE
 
 
 def _p(value: float) -> str:

@@ -16,6 +16,7 @@ _MOST_JOBS = 256
 _CONNECT_SECONDS = 5
 _IN_FLIGHT_PER_WORKER = 4
 
+Scheduler = str
 Results = Generator[Any, None, None]
 
 

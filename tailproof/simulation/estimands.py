@@ -1,30 +1,31 @@
 """The estimators that a study can run. Each entry of an estimator table is one, without being named here."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
 
 import numpy as np
 
 from tailproof.asymptotics.methods import LIMITS
 from tailproof.asymptotics.models.base import Sampler
 from tailproof.asymptotics.prediction import predicted_error
+from tailproof.asymptotics.stdf_settings import StdfSettings, checked_points
 from tailproof.asymptotics.stdf_theory import stdf_bias, stdf_variance
 from tailproof.core import checks
 from tailproof.core.errors import InputError
-from tailproof.core.types import Floats
+from tailproof.core.options import INTERVAL, A, BlockLength, EtaMethod, Interval, Margins
+from tailproof.core.types import Floats, Numbers, Seed
 from tailproof.estimators import status
 from tailproof.estimators.eta import methods
-from tailproof.estimators.eta.intervals import eta_interval
+from tailproof.estimators.eta.problem import Problem
 from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.eta.thresholds import RULES, choose_m
 from tailproof.estimators.inference.bootstrap import Resampling
 from tailproof.estimators.notes import Notes
-from tailproof.estimators.ranks import descending_ranks
+from tailproof.estimators.sample import RankedSample
 from tailproof.estimators.stdf import methods as stdf_methods
-from tailproof.estimators.stdf.fit import StdfRequest, checked_points
-from tailproof.estimators.stdf.second_order import CONTRACTION
+from tailproof.estimators.stdf.request import StdfRequest
 
 
 @dataclass(frozen=True)
@@ -33,12 +34,12 @@ class Tuning:
 
     rho: float
     omega: float
-    margins: str
-    point: Any
+    margins: Margins
+    point: Numbers | None
     level: float
-    interval: str | None
+    interval: Interval | Literal["default"] | None
     resamples: int
-    block_length: Any
+    block_length: BlockLength
 
 
 class Estimand(Protocol):
@@ -53,10 +54,10 @@ class Estimand(Protocol):
     def theory(self, model: Sampler, n: int, alpha: float, m: int, tuning: Tuning) -> tuple[float, float]:
         """Bias and variance; NaN where there is none."""
 
-    def prepare(self, sample: Floats, tuning: Tuning) -> Any:
+    def prepare(self, sample: RankedSample, tuning: Tuning) -> Any:
         """The work that does not depend on alpha."""
 
-    def run(self, prepared: Any, alpha: float, m: Sequence[Any], tuning: Tuning, rng: Any) -> Floats:
+    def run(self, prepared: Any, alpha: float, m: Sequence[int | str], tuning: Tuning, rng: Seed) -> Floats:
         """Five rows, one column for each m: estimate, low, high, whether it converged, and the m used."""
 
 
@@ -64,7 +65,7 @@ class EtaEstimand:
     name = "eta"
     words: Sequence[str] = ("auto", *RULES)
 
-    def __init__(self, method: str) -> None:
+    def __init__(self, method: EtaMethod) -> None:
         self._method, self.uses_alpha = method, LIMITS[method].uses_alpha
 
     def truth(self, model: Sampler, tuning: Tuning) -> float:
@@ -73,27 +74,22 @@ class EtaEstimand:
     def theory(self, model: Sampler, n: int, alpha: float, m: int, tuning: Tuning) -> tuple[float, float]:
         predicted = predicted_error(model, n, m, method=self._method, alpha=alpha, rho=tuning.rho, omega=tuning.omega)
         # Frechet margins add a second-order term of their own.
-        return (
-            predicted.bias if predicted.bias is not None and tuning.margins == "pareto" else np.nan,
-            predicted.variance,
-        )
+        bias = predicted.bias if predicted.bias is not None and tuning.margins == "pareto" else np.nan
+        return float(bias), float(predicted.variance)
 
-    def _settings(self, alpha: float, tuning: Tuning) -> Settings:
-        return Settings(self._method, alpha, tuning.rho, tuning.omega, tuning.margins)
+    def prepare(self, sample: RankedSample, tuning: Tuning) -> Problem:
+        settings = Settings(self._method, 0.0, tuning.rho, tuning.omega, tuning.margins)
+        return Problem.prepare(sample.select((0, 1)), settings, quiet=True)
 
-    def prepare(self, sample: Floats, tuning: Tuning) -> Any:
-        return self._settings(0.0, tuning).rank(list(sample.T[:2]))
-
-    def run(self, prepared: Any, alpha: float, m: Sequence[Any], tuning: Tuning, rng: Any) -> Floats:
-        settings = self._settings(alpha, tuning)
-        counts = [choose_m(prepared, settings, k, Notes(quiet=True))[0] if isinstance(k, str) else k for k in m]
-        fitted = settings.estimate(prepared, np.array(counts))
+    def run(self, prepared: Problem, alpha: float, m: Sequence[int | str], tuning: Tuning, rng: Seed) -> Floats:
+        problem = replace(prepared, settings=replace(prepared.settings, alpha=alpha))
+        counts = [choose_m(problem.pair, problem.settings, k, problem.notes)[0] if isinstance(k, str) else k for k in m]
+        fitted = problem.settings.estimate(problem.pair, np.array(counts))
         low = high = np.full(len(m), np.nan)
         if tuning.interval is not None:
             resampling = Resampling(tuning.resamples, tuning.block_length, rng)
-            method = "rank" if tuning.interval == "default" else tuning.interval
-            interval = eta_interval(prepared, fitted, settings, tuning.level, method, resampling)
-            low, high = interval.low, interval.high
+            method = INTERVAL.default if tuning.interval == "default" else tuning.interval
+            low, high = problem.interval(fitted, tuning.level, method, resampling)
         return np.array([fitted.eta, low, high, fitted.status == status.CONVERGED, counts])
 
 
@@ -109,7 +105,7 @@ class StdfEstimand:
         return checked_points(np.ravel(centre if tuning.point is None else tuning.point), dimension)
 
     def _options(self, alpha: float, tuning: Tuning) -> dict[str, Any]:
-        return {"method": self._method, "a": CONTRACTION, "rho": tuning.rho, "tau": -tuning.rho, "alpha": alpha}
+        return {"method": self._method, "a": A.default, "rho": tuning.rho, "tau": -tuning.rho, "alpha": alpha}
 
     def truth(self, model: Sampler, tuning: Tuning) -> float:
         return float(model.clean.stdf(self._point(model.dimension, tuning)))
@@ -117,31 +113,29 @@ class StdfEstimand:
     def theory(self, model: Sampler, n: int, alpha: float, m: int, tuning: Tuning) -> tuple[float, float]:
         point, options = self._point(model.dimension, tuning), self._options(alpha, tuning)
         try:
-            bias = stdf_bias(model, point, n=n, m=m, **options)
+            bias = float(stdf_bias(model, point, n=n, m=m, **options))
         except InputError:  # the model has no second-order term to give
             bias = np.nan
         return bias, _limit_variance(model, tuple(point), tuple(options.items())) / m
 
-    def prepare(self, sample: Floats, tuning: Tuning) -> Any:
-        return descending_ranks(list(sample.T))
+    def prepare(self, sample: RankedSample, tuning: Tuning) -> RankedSample:
+        return sample
 
-    def run(self, prepared: Any, alpha: float, m: Sequence[Any], tuning: Tuning, rng: Any) -> Floats:
-        settings = stdf_methods.StdfSettings.checked(**self._options(alpha, tuning))
-        point, rows = self._point(len(prepared), tuning), np.full((5, len(m)), np.nan)
+    def run(self, prepared: RankedSample, alpha: float, m: Sequence[int | str], tuning: Tuning, rng: Seed) -> Floats:
+        settings = StdfSettings.checked(**self._options(alpha, tuning))
+        point, rows = self._point(len(prepared.names), tuning), np.full((5, len(m)), np.nan)
         is_word = np.array([isinstance(k, str) for k in m])
         for chosen, counts in ((is_word, None), (~is_word, [k for k in m if not isinstance(k, str)])):
             if not chosen.any():
                 continue
-            request = StdfRequest.checked(settings, len(prepared[0]), point, counts)
-            values = request.values(prepared, Notes(quiet=True))
+            request = StdfRequest.checked(settings, prepared.n, point, counts)
+            values = request.values(prepared.ranks, Notes(quiet=True))
             rows[0, chosen], rows[3, chosen] = request.clipped(values)[0], np.isfinite(values[0])
             rows[4, chosen] = np.median(request.m) if request.aggregate else request.m
             if tuning.interval is not None:
                 checks.choice("the stdf's interval", tuning.interval, ("default", "bootstrap"))
                 resampling = Resampling(tuning.resamples, tuning.block_length, rng)
-                band = request.interval(
-                    prepared, stdf_methods.METHODS[self._method].ties, values, tuning.level, resampling, True
-                )
+                band = request.interval(prepared, values, tuning.level, resampling, True)
                 rows[1, chosen], rows[2, chosen] = band.low[0], band.high[0]
         return rows
 
@@ -151,10 +145,10 @@ def _limit_variance(model: Sampler, point: tuple[float, ...], options: tuple[tup
     return float(stdf_variance(model, point, **dict(options)))
 
 
-def _tables() -> list[tuple[Any, Callable[[str], Estimand]]]:
+def _tables() -> list[tuple[Any, Callable[[Any], Estimand]]]:
     return [(methods.METHODS, EtaEstimand), (stdf_methods.METHODS, StdfEstimand)]
 
 
-def find_estimand(method: Any) -> Estimand:
+def find_estimand(method: object) -> Estimand:
     makers = {name: make for table, make in _tables() for name in table}
     return makers[checks.choice("method", method, makers)](method)

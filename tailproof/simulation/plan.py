@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from tailproof.asymptotics.models.base import Sampler
 from tailproof.core.types import Floats
 from tailproof.estimators.parallel import single_threaded
+from tailproof.estimators.sample import RankedSample
 from tailproof.simulation.estimands import Estimand, Tuning
 
 BATCH = 32  # fixed, so that sums are added in the same order whatever runs them
@@ -30,7 +30,7 @@ class Plan:
     replicates: int
     estimands: dict[str, Estimand]
     alphas: tuple[float, ...]
-    m: tuple[Any, ...]
+    m: tuple[int | str, ...]
     tuning: Tuning
     seed: int
 
@@ -47,7 +47,7 @@ class Plan:
     def _replicate(self, model: Sampler, number: int) -> Floats:
         """Every model gets the same seeds, so that adding one does not change the results of another."""
         sample_seed, resample_seed = np.random.SeedSequence(self.seed, spawn_key=(number,)).spawn(2)
-        sample = -model._draw(self.n, np.random.default_rng(sample_seed))
+        sample = RankedSample.of_array(-model._draw(self.n, np.random.default_rng(sample_seed)))
         prepared = {name: estimand.prepare(sample, self.tuning) for name, estimand in self.estimands.items()}
         runs = (
             self.estimands[name].run(prepared[name], a, self.m, self.tuning, resample_seed) for name, a in self.variants

@@ -1,48 +1,109 @@
 """`simulate`, and the table that it returns."""
 
+from __future__ import annotations
+
 import itertools
 from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from tailproof.asymptotics.models.base import MOST_ROWS
+from tailproof.asymptotics.models.base import MOST_ROWS, Sampler
 from tailproof.asymptotics.models.contamination import require_sampler
 from tailproof.core import checks
+from tailproof.core.display import Result, TableColumns, View, plotter
+from tailproof.core.docstrings import documented
 from tailproof.core.errors import InputError
-from tailproof.core.types import Floats
-from tailproof.estimators.eta.intervals import INTERVALS
+from tailproof.core.options import (
+    ALPHA,
+    FEWER_RESAMPLES,
+    FIXED_RHO,
+    INTERVAL,
+    JOBS,
+    LEVEL,
+    MARGINS,
+    METHOD,
+    OMEGA,
+    RNG,
+    BlockLength,
+    EtaMethod,
+    Interval,
+    M,
+    Margins,
+    StdfMethod,
+    Threshold,
+)
+from tailproof.core.types import Floats, Numbers, Seed
 from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.inputs import FEWEST_ROWS
 from tailproof.progress import progress_of
-from tailproof.simulation.engines import run_in_order, worker_count
+from tailproof.simulation.engines import Scheduler, run_in_order, worker_count
 from tailproof.simulation.estimands import Tuning, find_estimand
 from tailproof.simulation.plan import SUMS, Plan
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 _MOST_CELLS = 100_000
+_SHOWN = (
+    "method",
+    "alpha",
+    "m",
+    "truth",
+    "mean",
+    "bias_se",
+    "theory_bias",
+    "mse",
+    "mse_se",
+    "theory_mse",
+    "coverage",
+    "failed",
+)
 
 
-@dataclass(frozen=True, eq=False)
-class Study:
-    """One row for each model, method, alpha and m. Columns that end in _se are Monte Carlo standard errors."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Study(Result):
+    """A Monte Carlo study, from `simulate`.
+
+    Attributes
+    ----------
+    n, replicates, level
+        As given.
+    rows : list of dict
+        One for each model, method, alpha and m. Keys that end in _se are Monte Carlo standard errors.
+    """
 
     n: int
     replicates: int
     level: float
     rows: list[dict[str, Any]]
 
-    def to_frame(self) -> Any:
-        import pandas as pd
+    def _headline(self) -> dict[str, object]:
+        return {"n": self.n, "replicates": self.replicates, "rows": len(self.rows)}
 
-        return pd.DataFrame(self.rows)
+    def _table(self) -> TableColumns:
+        return {name: [row[name] for row in self.rows] for name in self.rows[0]}
 
-    def plot(self, figure: Any = None) -> Any:
-        """Mean and MSE against m, one row of panels for each model. Returns the figure."""
-        from tailproof.plots.studies import study_panels
+    def _view(self) -> View:
+        table = self._table()
+        shown = {name: table[name] for name in ("model", *_SHOWN)}
+        return View(f"{self.replicates:,} samples of {self.n:,} rows", table=shown)
 
-        return study_panels(self, figure)
+    def plot(self, figure: Figure | None = None) -> Figure:
+        """Mean and MSE against m, one row of panels for each model.
+
+        Parameters
+        ----------
+        figure : matplotlib.figure.Figure, optional
+            Where to draw; by default on a new one.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        return plotter("studies.study_panels")(self.to_frame(), figure)
 
 
 def _statistics(sums: Floats, truth: float, replicates: int) -> dict[str, Any]:
@@ -90,33 +151,62 @@ def _several(values: Any) -> list[Any]:
     return listed
 
 
+@documented
 def simulate(
-    models: Any,
+    models: Sampler | Iterable[Sampler],
     n: int,
     replicates: int = 1000,
     *,
-    method: Any = "epd",
-    alpha: Any = 0.5,
-    m: Any = "auto",
-    rho: float = -1.0,
-    omega: float = 0.5,
-    margins: str = "pareto",
-    point: Any = None,
-    level: float = 0.95,
-    interval: str | None = "default",
-    resamples: int = 200,
-    block_length: int | str | None = None,
-    rng: Any = 0,
-    jobs: int = 1,
-    scheduler: str | None = None,
+    method: EtaMethod | StdfMethod | Iterable[EtaMethod | StdfMethod] = METHOD.default,
+    alpha: float | Iterable[float] = ALPHA.default,
+    m: Threshold | Iterable[Threshold] = M.default,
+    rho: float = FIXED_RHO.default,
+    omega: float = OMEGA.default,
+    margins: Margins = MARGINS.default,
+    point: Numbers | None = None,
+    level: float = LEVEL.default,
+    interval: Interval | Literal["default"] | None = "default",
+    resamples: int = FEWER_RESAMPLES.default,
+    block_length: BlockLength = None,
+    rng: Seed = RNG.default,
+    jobs: int = JOBS.default,
+    scheduler: Scheduler | None = None,
     progress: bool | None = None,
 ) -> Study:
     """A Monte Carlo study. `models`, `method`, `alpha` and `m` each take one value or several.
 
-    `method` names any estimator of eta, or of the stdf at `point`. `interval=None` skips the intervals.
-    `jobs` is the number of processes, or -1 for all cores; `scheduler` is the address of a Dask cluster.
-    The result depends on neither.
+    Parameters
+    ----------
+    models : Model or sequence of Model
+        From `tailproof.models`.
+    n, replicates : int
+        The number of rows in a sample, and of samples.
+    method : str, default 'epd'
+        Any estimator of eta, or of the stdf.
+    {ALPHA}
+    {M}
+    {FIXED_RHO}
+    {OMEGA}
+    {MARGINS}
+    point : sequence of float, optional
+        Where to estimate the stdf; by default at the centre of the simplex.
+    {LEVEL}
+    interval : {'default', 'rank', 'asymptotic', 'bootstrap'} or None, default 'default'
+        None skips the intervals.
+    {FEWER_RESAMPLES}
+    {BLOCK_LENGTH}
+    {RNG}
+    {JOBS}
+    scheduler : str, Client or cluster, optional
+        A Dask scheduler's address, or a Dask client or cluster, which is left open. The result does not depend on it.
+    {PROGRESS}
 
+    Returns
+    -------
+    Study
+
+    Examples
+    --------
     >>> import tailproof as tp
     >>> study = simulate(tp.models.FGM(1), n=500, replicates=50, alpha=[0, 0.5], m=[50, 100])
     >>> study.to_frame()[["alpha", "m"]].to_numpy().tolist()
@@ -126,10 +216,10 @@ def simulate(
     estimands = {str(name): find_estimand(name) for name in _several(method)}
     words = [word for word in next(iter(estimands.values())).words if all(word in e.words for e in estimands.values())]
     counts = checks.Range(1, n - 1, "[]")
-    shared = Settings.checked("epd", 0, rho, omega, margins)
-    checks.normal_quantile(level)
+    shared = Settings.checked(rho=FIXED_RHO.checked(rho), omega=omega, margins=margins)
+    LEVEL.checked(level)
     if interval is not None:
-        checks.choice("interval", interval, ("default", *INTERVALS))
+        checks.choice("interval", interval, ("default", *INTERVAL.choices))
     plan = Plan(
         tuple(map(require_sampler, _several(models))),
         n,

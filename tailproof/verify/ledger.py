@@ -3,23 +3,30 @@
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from tailproof.core import checks
+from tailproof.core.display import Result, TableColumns, View
+from tailproof.core.docstrings import documented
 from tailproof.core.errors import InputError
+from tailproof.core.options import JOBS
+from tailproof.core.types import Table
 from tailproof.derivations.printed import CITATIONS, CLAIMS, TABLES
 from tailproof.derivations.printed.claim import Claim, TableEntry
 from tailproof.derivations.verdicts import check
 from tailproof.estimators import inputs
+from tailproof.estimators.sample import RankedSample
 from tailproof.progress import progress_of
 from tailproof.simulation.engines import run_in_order, worker_count
 from tailproof.verify.monte_carlo import simulate_quantity
 from tailproof.verify.tables import recompute
+
+Paper: TypeAlias = Literal["dutang", "ghosh", "threshold-choice", "fougeres", "escobar-bach"]
 
 REJECTION = 4.0  # Monte Carlo standard errors
 _LOSS_ALAE_ROWS = 1500
@@ -48,19 +55,35 @@ class Entry:
     monte_carlo: dict[str, Any] | None = None
 
 
-@dataclass(frozen=True)
-class Ledger:
-    """The audit. `as_recorded` is true when every verdict is the one on file, known errata included."""
+@dataclass(frozen=True, repr=False)
+class Ledger(Result):
+    """The papers' claims with their verdicts, from `audit`.
+
+    Attributes
+    ----------
+    claims : list
+        Each with its `id`, `place`, `verdict`, `reason` and evidence.
+    counts : dict
+        How many claims got each verdict.
+    as_recorded : bool
+        Whether every verdict is the one on file, known errata included.
+    """
 
     claims: list[Entry]
     counts: dict[str, int]
     as_recorded: bool
 
-    def to_frame(self) -> Any:
-        """One row for each claim."""
-        import pandas as pd
+    def _headline(self) -> dict[str, object]:
+        return {**self.counts, "as_recorded": self.as_recorded}
 
-        return pd.DataFrame(map(vars, self.claims))
+    def _view(self) -> View:
+        tally = Counter((entry.paper, entry.verdict) for entry in self.claims)
+        papers = list(dict.fromkeys(entry.paper for entry in self.claims))
+        table = {verdict: [tally[paper, verdict] for paper in papers] for verdict in self.counts}
+        return View("Verdicts on the papers' claims", [("as recorded", self.as_recorded)], {"paper": papers, **table})
+
+    def _table(self) -> TableColumns:
+        return {column.name: [getattr(entry, column.name) for entry in self.claims] for column in fields(Entry)}
 
 
 def _judge(claim: Claim, monte_carlo: bool) -> dict[str, Any]:
@@ -79,34 +102,59 @@ def _judge(claim: Claim, monte_carlo: bool) -> dict[str, Any]:
     return evidence
 
 
-def _loss_alae(data: Any) -> Any:
+def _loss_alae(data: Table) -> RankedSample:
     columns = inputs.table(data, "raise")
     if np.shape(columns.values) != (2, _LOSS_ALAE_ROWS):
         raise InputError(
             f"the data must be the {_LOSS_ALAE_ROWS:,} Loss-ALAE pairs of Frees and Valdez (1998); leave "
             "them out otherwise"
         )
-    return columns.values
+    return RankedSample.of(columns)
 
 
-def _entries(monte_carlo: bool, columns: Any, batch: tuple[str, Sequence[Claim | TableEntry]]) -> list[Entry]:
+def _entries(
+    monte_carlo: bool, data: RankedSample | None, batch: tuple[str, Sequence[Claim | TableEntry]]
+) -> list[Entry]:
     paper, entries = batch[0], []
     for claim in batch[1]:
-        evidence = _judge(claim, monte_carlo) if isinstance(claim, Claim) else recompute(claim, columns)
+        evidence = _judge(claim, monte_carlo) if isinstance(claim, Claim) else recompute(claim, data)
         stated: dict[str, Any] = {"place": claim.place, "recorded": claim.recorded, "remark": claim.remark}
         entries.append(Entry(id=f"{paper}.{claim.name}", paper=paper, printed=str(claim.printed), **stated | evidence))
     return entries
 
 
+@documented
 def audit(
-    paper: Any = None, *, monte_carlo: bool = False, data: Any = None, jobs: int = 1, progress: bool | None = None
+    paper: Paper | Sequence[Paper] | None = None,
+    *,
+    monte_carlo: bool = False,
+    data: Table | None = None,
+    jobs: int = JOBS.default,
+    progress: bool | None = None,
 ) -> Ledger:
     """Judge every claim of one paper, several, or all five.
 
-    paper: "dutang", "ghosh", "threshold-choice", "fougeres" or "escobar-bach".
-    monte_carlo: also simulate the limit laws.
-    data: the Loss-ALAE table, which one of the papers' tables needs.
-    jobs: the number of processes, or -1 for all cores.
+    Parameters
+    ----------
+    paper : {'dutang', 'ghosh', 'threshold-choice', 'fougeres', 'escobar-bach'} or a sequence of them, optional
+        By default all.
+    monte_carlo : bool, default False
+        Whether to simulate the limit laws too.
+    data : table, optional
+        The Loss-ALAE pairs, which one of the papers' tables needs.
+    {JOBS}
+    {PROGRESS}
+
+    Returns
+    -------
+    Ledger
+
+    References
+    ----------
+    {DUTANG}
+    {GHOSH}
+    {FOUGERES}
+    {ESCOBAR_BACH}
     """
     wanted = [paper] if isinstance(paper, str) else list(CITATIONS if paper is None else paper)
     papers = dict.fromkeys(checks.choice("paper", name, CITATIONS) for name in wanted)

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from tailproof.asymptotics.generated.stdf import ratio_estimate
+from tailproof.asymptotics.stdf_settings import StdfSettings
+from tailproof.core.options import StdfMethod
 from tailproof.core.types import Floats
 from tailproof.estimators.notes import Notes
 from tailproof.estimators.ranks import descending_ranks
-from tailproof.estimators.stdf.methods import METHODS, StdfSettings
+from tailproof.estimators.stdf.methods import METHODS
 from tailproof.estimators.stdf.ray import Ray
 from tailproof.models import Logistic
 from tailproof.verify import simulations
@@ -39,7 +41,7 @@ def stdf_covariance(first: Callable[[Ray], float], second: Callable[[Ray], float
     return covariance_of(*values.T)
 
 
-def stdf_variance(method: str, a: float = 0.4, alpha: float = 0.0) -> Simulated:
+def stdf_variance(method: StdfMethod, a: float = 0.4, alpha: float = 0.0) -> Simulated:
     """With rho = -1 known, as the theorems' conditions make it in the limit."""
 
     def estimate(ray: Ray) -> float:

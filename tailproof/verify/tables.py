@@ -7,6 +7,7 @@ import numpy as np
 
 from tailproof.derivations.printed.claim import TableEntry
 from tailproof.estimators.eta.settings import Settings
+from tailproof.estimators.sample import RankedSample
 from tailproof.model_names import parse_model
 from tailproof.simulation.study import simulate
 
@@ -16,13 +17,13 @@ _PRINTED_DIGITS = 5e-5
 
 
 @cache
-def _study(model: str, n: int, method: str, m: int) -> dict[str, Any]:
+def _study(model: str, n: int, method: Any, m: int) -> dict[str, Any]:
     return simulate(
         parse_model(model), n, _SAMPLES, method=method, m=m, margins="frechet", interval=None, progress=False
     ).rows[0]
 
 
-def recompute(entry: TableEntry, data: Any) -> dict[str, Any]:
+def recompute(entry: TableEntry, data: RankedSample | None) -> dict[str, Any]:
     """The verdict and its evidence. `data` holds the two Loss-ALAE columns, or is None."""
     if entry.model:
         row = _study(entry.model, entry.n, entry.method, entry.m)
@@ -37,8 +38,8 @@ def recompute(entry: TableEntry, data: Any) -> dict[str, Any]:
         return {"verdict": "undecided", "recorded": "undecided", "reason": "this needs the Loss-ALAE data: give --data"}
     else:
         value, on_pareto = (
-            settings.estimate(settings.rank(data), np.array([entry.m])).eta[0]
-            for settings in (Settings(entry.method, margins=margins) for margins in ("frechet", "pareto"))
+            settings.estimate(settings.pair(data), np.array([entry.m])).eta[0]
+            for settings in (Settings.checked(entry.method, margins=margins) for margins in ("frechet", "pareto"))
         )
         differs, evidence = abs(value - entry.printed) > _PRINTED_DIGITS, {}
         reason = f"the data give {value:.4f} on Frechet margins, and {on_pareto:.4f} on Pareto margins"

@@ -9,7 +9,7 @@ from tailproof.asymptotics.generated import epd
 from tailproof.estimators import status
 from tailproof.estimators.compiled import blocks, epd_divergence, epd_newton, simd
 from tailproof.estimators.eta import methods
-from tailproof.estimators.eta.settings import Settings
+from tailproof.estimators.eta.tail import RankedPair
 from tailproof.estimators.ranks import descending_ranks
 
 
@@ -76,7 +76,7 @@ def contaminated_excesses(random):
     x, noise = random.normal(size=(2, n))
     outliers = 9 + random.random((2, int(random.choice([0, 0.02, 0.05]) * n)))
     columns = np.c_[[x, correlation * x + np.sqrt(1 - correlation**2) * noise], outliers]
-    return Settings().rank(columns).excesses(np.array([m for m in (20, 40, 80, 200, 350) if m < n]))
+    return RankedPair(tuple(descending_ranks(columns))).excesses(np.array([m for m in (20, 40, 80, 200, 350) if m < n]))
 
 
 def lowest_of_many_minima(summary, rho, alpha):

@@ -1,0 +1,1 @@
+"""The probability that both, or either, of two risks is extreme."""

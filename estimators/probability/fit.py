@@ -1,0 +1,110 @@
+"""A joint probability by one of the papers' estimators, with its bootstrap."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tailproof.core import checks
+from tailproof.core.errors import InputError
+from tailproof.core.options import ALPHA, EVENT, STDF_METHOD, Estimable, Event, ProbabilityMethod, Threshold
+from tailproof.core.types import Floats, Integers
+from tailproof.estimators.diagnostics.ties import check_margins
+from tailproof.estimators.eta.problem import Problem
+from tailproof.estimators.eta.settings import Settings
+from tailproof.estimators.inference.bootstrap import Resampling, is_quick, spread
+from tailproof.estimators.inference.intervals import ConfidenceInterval, wald
+from tailproof.estimators.notes import Notes
+from tailproof.estimators.probability.papers import BothFromEta, EitherFromStdf
+from tailproof.estimators.probability.result import JointProbability, period_of
+from tailproof.estimators.probability.target import Target
+from tailproof.estimators.sample import RankedSample, oriented
+
+_ETA_METHODS: dict[ProbabilityMethod, str] = {"epd": "epd", "weissman": "hill"}
+
+
+def checked_method(event: Event, method: ProbabilityMethod | None) -> ProbabilityMethod:
+    if EVENT.checked(event) == "both":
+        return checks.choice("method, for the event both,", method or "epd", _ETA_METHODS)
+    method = method or STDF_METHOD.default
+    checks.choice("method, for the event either,", method, STDF_METHOD.choices)
+    return method
+
+
+@dataclass(frozen=True, eq=False)
+class _Bootstrap:
+    sample: RankedSample
+    target: Target
+    model: BothFromEta | EitherFromStdf
+    tails: Floats
+    value: float
+
+    @property
+    def is_quick(self) -> bool:
+        return is_quick(self.sample)
+
+    def _draws(self, resampling: Resampling) -> Floats:
+        upwards = oriented(self.sample.columns.values, self.sample.tail)
+
+        def probability(ranks: list[Floats], rows: Integers) -> float:
+            try:
+                tails = self.target.tails([column[rows] for column in upwards], self.sample.names)
+                return self.model.probability(ranks, tails, Notes(quiet=True))
+            except InputError:
+                return np.nan
+
+        return resampling.replicates(self.sample, probability)
+
+    def interval(self, level: float, resampling: Resampling) -> ConfidenceInterval[float]:
+        draws = self._draws(resampling)
+        if not self.model.informative:
+            low, high = self.target.bounds(self.tails)
+            return ConfidenceInterval(low, high, level, "bounds", float(spread(draws, True)))
+        if self.value == 0 or np.mean(draws == 0) > (1 - level) / 2:
+            # A margin's fitted end point is in play, and the log scale cannot hold a 0.
+            high = max(float(np.nanquantile(np.r_[draws, self.value], (1 + level) / 2)), self.value)
+            return ConfidenceInterval(0.0, high, level, "bootstrap", float(spread(draws, True)))
+        logs = np.log(np.where(draws > 0, draws, np.nan))
+        interval = wald(self.value, self.value * spread(logs, True), level, "bootstrap", log_scale=True)
+        bounds = self.target.bounds(self.tails) if self.target.thresholds is None else (0, 1)
+        return replace(interval, low=np.clip(interval.low, *bounds), high=np.clip(interval.high, *bounds))._reshaped(())
+
+
+def fit_probability(
+    sample: RankedSample,
+    target: Target,
+    method: ProbabilityMethod,
+    m: Threshold,
+    alpha: float | None,
+    rho: Estimable,
+    quiet: bool = False,
+) -> JointProbability:
+    tails = target.tails(oriented(sample.columns.values, sample.tail), sample.names)
+    model: BothFromEta | EitherFromStdf
+    if target.event == "both":
+        settings = Settings.checked(_ETA_METHODS[method], ALPHA.default if alpha is None else alpha, rho)
+        problem = Problem.prepare(sample, settings, quiet)
+        notes = problem.notes
+        model = BothFromEta.prepare(problem, tails, m)
+    else:
+        notes = sample.new_notes(quiet)
+        model = EitherFromStdf.prepare(sample.n, method, m, alpha, rho)
+        check_margins(sample, notes)
+    value = model.probability(sample.ranks, tails, notes)
+    if np.isnan(value):
+        raise InputError(f"the fit failed at m = {model.m}; choose another m")
+    if not tails.all():
+        notes.warn("a threshold lies beyond the fitted upper end of its margin, which gives it probability 0")
+    if target.event == "either" and tails.sum() > 0.2:
+        notes.warn("the stdf describes rare events, and these levels are not rare; count the rows instead")
+    return JointProbability(
+        value=value,
+        return_period=period_of(value),
+        event=target.event,
+        method=method,
+        m=model.m,
+        marginal_probabilities=tails,
+        n=sample.n,
+        dropped=sample.columns.dropped,
+        notes=tuple(notes),
+        _uncertainty=_Bootstrap(sample, target, model, tails, value),
+    )

@@ -1,0 +1,68 @@
+"""The event whose probability is wanted."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from tailproof.core import checks
+from tailproof.core.errors import InputError
+from tailproof.core.options import EVENT, Event
+from tailproof.core.types import Floats, Numbers
+from tailproof.estimators.margins.pareto import exceedance_probability
+from tailproof.estimators.sample import RankedSample, tail_signs
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """Each column is beyond a level, or beyond a threshold in its own units, with the chosen tail turned upwards."""
+
+    event: Event
+    known_tails: Floats | None
+    thresholds: Floats | None = None
+    margin_m: int = 0
+
+    @classmethod
+    def checked(
+        cls,
+        sample: RankedSample,
+        event: Event,
+        levels: Numbers | None,
+        thresholds: Numbers | None,
+        margin_m: int | None,
+    ) -> Self:
+        event = EVENT.checked(event)
+        if (levels is None) == (thresholds is None):
+            raise InputError("give either levels, such as 0.999 0.999, or thresholds in the data's units")
+        if thresholds is None:
+            given = _two("levels", checks.FRACTION, levels)
+            if given.min() < 0.5:
+                raise InputError(
+                    "levels count towards the chosen tail, so 0.999 is its most extreme 0.1%; give at least 0.5"
+                )
+            return cls(event, 1 - given)
+        upwards = _two("thresholds", checks.Range(), thresholds) * tail_signs(sample.tail, 2)
+        if margin_m is None:
+            margin_m = min(max(sample.n // 5, 5), round(2 * sample.n ** (2 / 3)))
+        return cls(event, None, upwards, checks.Range(5, sample.n - 1, "[]").integer("margin_m", margin_m))
+
+    def tails(self, upwards: Sequence[Floats], names: tuple[str, ...]) -> Floats:
+        """The chance of each column alone."""
+        if self.thresholds is None:
+            return np.array(self.known_tails)
+        parts = zip(upwards, self.thresholds, names, strict=True)
+        return np.array([exceedance_probability(column, value, self.margin_m, name) for column, value, name in parts])
+
+    def bounds(self, tails: Floats) -> tuple[float, float]:
+        """The least and the most that any dependence allows."""
+        if self.event == "both":
+            return max(float(tails.sum()) - 1, 0.0), float(tails.min())
+        return float(tails.max()), min(float(tails.sum()), 1.0)
+
+
+def _two(name: str, allowed: checks.Range, values: object) -> Floats:
+    given = allowed.array(name, values)
+    if given.shape != (2,):
+        raise InputError(f"{name} takes two numbers, one for each column; got {given.size}")
+    return given

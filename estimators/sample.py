@@ -1,0 +1,78 @@
+"""Any number of columns, checked and ranked once. Every analysis starts from one of these."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from tailproof.core.errors import InputError
+from tailproof.core.options import RNG, TAIL, TIES, Tail, Ties
+from tailproof.core.types import Floats, Seed
+from tailproof.estimators.inputs import Columns
+from tailproof.estimators.notes import Notes
+from tailproof.estimators.ranks import RankedColumn, rank_columns
+
+
+def tail_signs(tail: Tail, count: int) -> list[int]:
+    """The sign that turns each column's chosen tail upwards."""
+    sides = TAIL.checked(tail).split("-")
+    if len(sides) == 1:
+        sides *= count
+    if len(sides) != count:
+        raise InputError(f"tail {tail} names two columns but there are {count}; use upper or lower")
+    return [1 if side == "upper" else -1 for side in sides]
+
+
+def oriented(values: Sequence[Floats], tail: Tail) -> list[Floats]:
+    """The columns with the chosen tail at the top."""
+    signs = tail_signs(tail, len(values))
+    return [column if sign > 0 else -column for column, sign in zip(values, signs, strict=True)]
+
+
+@dataclass(frozen=True, eq=False)
+class RankedSample:
+    """Rank 1 is the most extreme value in the chosen tail."""
+
+    columns: Columns
+    ranked: tuple[RankedColumn, ...]
+    tail: Tail
+    ties: Ties
+
+    @classmethod
+    def of(
+        cls, columns: Columns, tail: Tail = TAIL.default, ties: Ties = TIES.default, rng: Seed = RNG.default
+    ) -> Self:
+        return cls(columns, tuple(rank_columns(oriented(columns.values, tail), ties, rng)), tail, ties)
+
+    @classmethod
+    def of_array(cls, rows: Floats) -> Self:
+        """For an array that needs no checks, such as a simulated one."""
+        return cls.of(Columns(tuple(rows.T), tuple(f"column {j}" for j in range(rows.shape[1]))))
+
+    @property
+    def n(self) -> int:
+        return self.columns.n
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.columns.names
+
+    @property
+    def ranks(self) -> tuple[Floats, ...]:
+        return tuple(column.ranks for column in self.ranked)
+
+    def new_notes(self, quiet: bool = False) -> Notes:
+        """The notes of one analysis, opening with those on the sample."""
+        notes = Notes(quiet)
+        notes.extend(self.columns.notes)
+        return notes
+
+    def select(self, positions: Sequence[int]) -> Self:
+        values = tuple(self.columns.values[j] for j in positions)
+        columns = replace(self.columns, values=values, names=tuple(self.names[j] for j in positions))
+        return replace(self, columns=columns, ranked=tuple(self.ranked[j] for j in positions))
+
+    def detached(self) -> Self:
+        """With its own copy of the values, for a result that reads them after the caller may have changed theirs."""
+        return replace(self, columns=replace(self.columns, values=tuple(map(np.array, self.columns.values))))

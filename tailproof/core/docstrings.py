@@ -1,0 +1,59 @@
+"""Filling in the parts that docstrings share. A line such as {TAIL} stands for that option's numpydoc entry."""
+
+import inspect
+import re
+import textwrap
+from collections.abc import Callable
+from typing import TypeVar
+
+from tailproof.core import options
+
+Documented = TypeVar("Documented", bound=Callable[..., object])
+
+_PLACEHOLDER = re.compile(r"^\{([A-Z_]+)\}$", re.MULTILINE)
+_WIDTH = 100
+
+_ARGUMENTS = {
+    "X_AND_Y": ("x, y : array_like", "Two columns of equal length: arrays, lists, or pandas or Polars series."),
+    "DATA": (
+        "data : table",
+        "A pandas or Polars frame, a dict of columns, or an array with a row for each observation.",
+    ),
+    "POINTS": ("points : array_like", "One point, with a coordinate for each column, or a row for each of several."),
+    "MODEL": ("model : Model", "From `tailproof.models`."),
+    "SHOWN_INTERVAL": (
+        "interval : ConfidenceInterval, optional",
+        "The one to show; by default `confidence_interval()`.",
+    ),
+    "AX": ("ax : matplotlib.axes.Axes, optional", "Where to draw; by default on a new figure."),
+}
+_PAPERS = {
+    "DUTANG": "Dutang, Goegebeur and Guillou (2014), on a robust and bias-corrected estimator of eta.",
+    "GHOSH": "Ghosh. Robust estimation of bivariate tail dependence coefficient.",
+    "FOUGERES": "Fougeres, de Haan and Mercadier (2015). Bias correction in multivariate extremes.",
+    "ESCOBAR_BACH": "Escobar-Bach, Goegebeur, Guillou and You. Bias-corrected and robust estimation of the bivariate "
+    "stable tail dependence function.",
+    "LEDFORD": "Ledford and Tawn (1996). Statistics for near independence in multivariate extreme values.",
+}
+
+
+def _paragraph(text: str, opening: str = "    ") -> str:
+    return textwrap.fill(text, _WIDTH, initial_indent=opening, subsequent_indent="    ")
+
+
+def _entry(placeholder: re.Match[str]) -> str:
+    key = placeholder[1]
+    if key in _PAPERS:
+        return _paragraph(_PAPERS[key], f".. [{key.title().replace('_', '')}] ")
+    if key in _ARGUMENTS:
+        heading, text = _ARGUMENTS[key]
+        return f"{heading}\n{_paragraph(text)}"
+    option = getattr(options, key)
+    default = "optional" if option.default is None else f"default {option.default!r}"
+    return f"{option.name} : {option.kind}, {default}\n{_paragraph(option.help)}"
+
+
+def documented(function: Documented) -> Documented:
+    if function.__doc__:  # python -OO drops it
+        function.__doc__ = _PLACEHOLDER.sub(_entry, inspect.cleandoc(function.__doc__))
+    return function

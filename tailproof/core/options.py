@@ -1,0 +1,143 @@
+"""The one home of each option: its type, its default, its check and its help.
+
+Signatures take the type and the default from here, and docstrings and flags take the help.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Generic, Literal, TypeAlias, TypeVar, get_args
+
+from tailproof.core import checks
+from tailproof.core.checks import Range
+
+T = TypeVar("T")
+
+Tail: TypeAlias = Literal["upper", "lower", "upper-lower", "lower-upper"]
+Ties: TypeAlias = Literal["average", "min", "max", "random"]
+NanPolicy: TypeAlias = Literal["raise", "omit"]
+EtaMethod: TypeAlias = Literal["epd", "epd-linear", "hill", "moment", "exponential", "regression"]
+StdfMethod: TypeAlias = Literal["empirical", "corrected", "ratio", "kernel", "robust"]
+ProbabilityMethod: TypeAlias = Literal["epd", "weissman"] | StdfMethod
+Rule: TypeAlias = Literal["auto", "power", "amse", "stability", "reiss-thomas", "reiss-thomas-squared", "cheng-peng"]
+Threshold: TypeAlias = int | Rule
+Estimable: TypeAlias = float | Literal["estimate"]
+Margins: TypeAlias = Literal["pareto", "frechet"]
+Interval: TypeAlias = Literal["rank", "asymptotic", "bootstrap"]
+BlockLength: TypeAlias = int | Literal["auto"] | None
+Event: TypeAlias = Literal["both", "either"]
+
+
+@dataclass(frozen=True)
+class Option(Generic[T]):
+    """`kind` is the type as a docstring shows it. An option without a `check` is checked where the data are known."""
+
+    name: str
+    kind: str
+    default: T
+    help: str
+    check: Callable[[str, object], Any] | None = None
+    choices: tuple[str, ...] = ()
+
+    def checked(self, value: object) -> T:
+        if self.check is None:
+            raise TypeError(f"{self.name} has no check of its own")
+        checked: T = self.check(self.name, value)
+        return checked
+
+
+def _choice(name: str, literal: object, default: T, help: str) -> Option[T]:
+    choices = get_args(literal)
+    kind = "{" + ", ".join(map(repr, choices)) + "}"
+    return Option(name, kind, default, help, partial(checks.choice, options=choices), choices)
+
+
+def _number(name: str, allowed: Range, default: float, help: str) -> Option[float]:
+    return Option(name, "float", default, help, allowed.number)
+
+
+def _estimable(name: str, allowed: Range, default: float, help: str) -> Option[Estimable]:
+    def check(name: str, value: object) -> Estimable:
+        return "estimate" if checks.is_word(value, "estimate") else allowed.number(name, value)
+
+    return Option(name, "float or 'estimate'", default, help, check)
+
+
+# Ranking.
+TAIL: Option[Tail] = _choice(
+    "tail", Tail, "upper", "The corner to study; two words are for x, then y. Losses in returns are the lower tail."
+)
+TIES: Option[Ties] = _choice("ties", Ties, "average", "The rank that equal values get.")
+METHODS_TIES: Option[None] = _choice("ties", Ties, None, f"{TIES.help} By default average, or max where a stdf counts.")
+COUNTING_TIES: Option[Ties] = replace(TIES, default="max")  # every value that reaches an order statistic counts
+NAN_POLICY: Option[NanPolicy] = _choice(
+    "nan_policy", NanPolicy, "raise", "Whether to refuse missing values, or to drop incomplete rows."
+)
+RNG = Option("rng", "int or numpy.random.Generator", 0, "The seed of anything random.")
+
+# The estimators of eta. The ranges are far beyond any use; further out the variance overflows.
+METHOD: Option[EtaMethod] = _choice("method", EtaMethod, "epd", "The estimator of eta.")
+M: Option[Threshold] = Option(
+    "m",
+    "int or str",
+    "auto",
+    "The number of upper order statistics, or the rule that chooses it.",
+    None,
+    get_args(Rule),
+)
+ALPHA = _number("alpha", Range(0, 1000, "[]"), 0.5, "Robustness; 0 is maximum likelihood. Only robust methods use it.")
+TEST_ALPHA = replace(ALPHA, default=0.0, help="Robustness; 0 has the most power, so raise it only for outliers.")
+FIXED_RHO = _number("rho", Range(-1e6, -1e-12, "[]"), -1.0, "The second-order parameter that the fit assumes, below 0.")
+RHO = _estimable("rho", Range(-1e6, -1e-12, "[]"), FIXED_RHO.default, f"{FIXED_RHO.help} It may be estimate.")
+OMEGA = _number("omega", checks.FRACTION, 0.5, "The ray along which the joint tail is read, between 0 and 1.")
+MARGINS: Option[Margins] = _choice("margins", Margins, "pareto", "The scale to which the ranks are taken.")
+
+# The estimators of the stdf.
+STDF_METHOD: Option[StdfMethod] = _choice(
+    "method", StdfMethod, "corrected", "The estimator of the stdf; robust takes two columns only."
+)
+A = _number("a", Range(0, 1, "(]"), 0.4, "The contraction of the point, for corrected and ratio.")
+STDF_RHO = _estimable("rho", Range(-100, -0.01, "[]"), FIXED_RHO.default, RHO.help)
+FIXED_TAU = _number("tau", Range(0.01, 20, "[]"), 1.0, "The second-order power of kernel and robust.")
+TAU = _estimable("tau", Range(0.01, 20, "[]"), FIXED_TAU.default, f"{FIXED_TAU.help} It may be estimate.")
+STDF_ALPHA = replace(ALPHA, default=0.25)
+MAX_M = Option("max_m", "int", None, "The largest m in the median over m.")
+M_RHO = Option("m_rho", "int", None, "The large m at which second-order quantities are estimated; by default 0.99 n.")
+CLIP = Option("clip", "bool", True, "Keep results between max(x) and sum(x).")
+
+# Probabilities.
+LEVELS = Option(
+    "levels", "pair of float", None, "Two quantile levels, counted towards the chosen tail, such as 0.999 and 0.99."
+)
+THRESHOLDS = Option(
+    "thresholds", "pair of float", None, "Or two values in the data's units. Each column's tail is then fitted too."
+)
+EVENT: Option[Event] = _choice("event", Event, "both", "Whether both columns, or at least one, must be extreme.")
+PROBABILITY_METHOD = Option(
+    "method", "str", None, "For both, epd (the default) or weissman. For either, a stdf method; by default corrected."
+)
+METHODS_ALPHA = Option(
+    "alpha", "float", None, f"Robustness: by default {ALPHA.default} for epd, and {STDF_ALPHA.default} for robust."
+)
+MARGIN_M = Option("margin_m", "int", None, "How many large values each column's generalised Pareto tail is fitted to.")
+
+# Intervals.
+LEVEL = _number("level", checks.FRACTION, 0.95, "The confidence level.")
+INTERVAL: Option[Interval] = _choice(
+    "interval",
+    Interval,
+    "rank",
+    "rank accounts for ranking the margins, asymptotic is the limit law's, and bootstrap ranks each resample anew.",
+)
+INTERVAL_METHOD = replace(INTERVAL, name="method")
+RESAMPLES = Option("resamples", "int", 400, "How many the bootstrap draws.", Range(20, 100_000, "[]").integer)
+FEWER_RESAMPLES = replace(RESAMPLES, default=200)  # where one resample is costly
+BLOCK_LENGTH = Option(
+    "block_length", "int or 'auto'", None, "Bootstrap in blocks of this many rows, or auto: for time series."
+)
+
+TITLE = Option("title", "str", None, "The page's heading.")
+
+# Long runs.
+JOBS = Option("jobs", "int", 1, "The number of processes, or -1 for all cores. The result does not depend on it.")
+PROGRESS = Option("progress", "bool", None, "Whether to show progress; by default only in a terminal.")
