@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from tailproof.asymptotics.generated import epd
-from tailproof.estimators.compiled.jit import generated, helper, summing
+from tailproof.estimators.compiled.jit import helper, summing
+from tailproof.estimators.compiled.simd import generated
 
 _data_terms = generated(epd.data_terms)
 _model_terms = generated(epd.model_terms)

@@ -8,7 +8,8 @@ import numpy as np
 from tailproof.asymptotics.generated import epd
 from tailproof.estimators.compiled.blocks import summarise, summary_buffer
 from tailproof.estimators.compiled.epd_divergence import Summary, divergence
-from tailproof.estimators.compiled.jit import generated, helper, kernel
+from tailproof.estimators.compiled.jit import helper, kernel
+from tailproof.estimators.compiled.simd import generated
 from tailproof.estimators.compiled.sketch import MOST_BINS, power_sums, sketch
 from tailproof.estimators.status import BOUNDARY, CONVERGED, FAILED, RIDGE
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from tailproof.asymptotics.generated import estimates, regression
 from tailproof.estimators.compiled.blocks import summarise, summary_buffer
-from tailproof.estimators.compiled.jit import generated, helper, kernel, summing
-from tailproof.estimators.compiled.simd import log
+from tailproof.estimators.compiled.jit import helper, kernel, summing
+from tailproof.estimators.compiled.simd import generated, log
 from tailproof.estimators.status import BOUNDARY, CONVERGED, FAILED
 
 _exponential_terms = generated(estimates.exponential_terms)

@@ -1,13 +1,14 @@
 """exp and log without branches or library calls, so that loops over them compile to SIMD."""
 
 import math
+from types import FunctionType
 from typing import Any
 
 import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from tailproof.estimators.compiled.jit import inline
+from tailproof.estimators.compiled.jit import IS_COMPILING, helper, inline
 
 _LOG2 = math.log(2)
 _LOG2_HIGH, _LOG2_LOW = 0.6931471803691238, 1.9082149292705877e-10  # the high part has 32 bits
@@ -19,6 +20,9 @@ _ATANH_TAYLOR = tuple(2 / (2 * k + 3) for k in range(9))
 
 
 def _bit_cast(source: Any, target: Any) -> Any:
+    if not IS_COMPILING:
+        return lambda value: np.dtype(source.name).type(value).view(target.name)
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.bitcast(arguments[0], context.get_value_type(target))
 
@@ -80,3 +84,13 @@ def log(x: float) -> float:
     high = c[4] + c[5] * q + (c[6] + c[7] * q) * q2
     result = k * _LOG2 + (2 * s + s * q * (low + (high + c[8] * q4) * q4))
     return result if x > 0 else math.nan
+
+
+_VECTORISABLE = {"exp": exp, "expm1": expm1, "box_cox": box_cox, "log": log}
+
+
+def generated(function: Any) -> Any:
+    """A generated function, compiled against the exp and log of this module."""
+    names = {name: _VECTORISABLE[name] for name in function.__code__.co_names}
+    rebound = FunctionType(function.__code__, {**names, "__name__": function.__module__})
+    return helper(rebound, forceinline=True, fastmath={"contract", "nsz"})

@@ -48,7 +48,7 @@ def can_draw(text: str) -> bool:
     """Whether the fonts in use have every character."""
     from matplotlib import font_manager, rcParams
 
-    paths = (font_manager.findfont(font_manager.FontProperties([family])) for family in rcParams["font.family"])
+    paths = (font_manager.findfont(font_manager.FontProperties(family=[family])) for family in rcParams["font.family"])
     fonts = [font_manager.get_font(path) for path in paths]
     return all(any(font.get_char_index(ord(character)) for font in fonts) for character in printable(text))
 
