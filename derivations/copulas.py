@@ -6,8 +6,8 @@ from functools import cache
 from typing import Any
 
 import sympy as sp
-from mpmath import mp
 
+from tailproof.core.precision import exclusive, mp
 from tailproof.derivations.codegen import Function
 from tailproof.derivations.expansion import TailExpansion, expand_tail, joint_tail
 from tailproof.derivations.symbols import t, u, v, x, y
@@ -31,11 +31,12 @@ class student_cdf(sp.Function):
             return (1 + w / sp.sqrt(2 + w**2)) / 2
         return 1 - self.func(-w, self.args[1]) if sp.numer(w).could_extract_minus_sign() else self.func(w, self.args[1])
 
+    @exclusive
     def _eval_evalf(self, bits: int) -> Any:
         if not all(argument.is_number for argument in self.args):
             return None
         with mp.workprec(bits + 20):
-            w, degrees = (argument._to_mpmath(bits + 20) for argument in self.args)
+            w, degrees = (mp.mpf(argument._to_mpmath(bits + 20)) for argument in self.args)
             beyond = mp.betainc(degrees / 2, 0.5, 0, degrees / (degrees + w * w), regularized=True) / 2
             return sp.Float(beyond if w < 0 else 1 - beyond, precision=bits)
 
@@ -123,6 +124,7 @@ def _student_expansion() -> TailExpansion:
 
 
 @cache
+@exclusive
 def expansion(name: str) -> TailExpansion:
     family = FAMILIES[name]
     return _student_expansion() if family.copula is None else expand_tail(joint_tail(family.copula), family.typical)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from tailproof.core.precision import exclusive
 from tailproof.derivations.algebra import tidy
 from tailproof.derivations.errors import DerivationError, require_expression
 from tailproof.derivations.pareto import covariance_matrix, drift, expectation, on_log_scale, terms_in_log_z
@@ -44,6 +45,7 @@ def sandwich(statistics: sp.Matrix, loadings: sp.Matrix) -> LimitLaw:
     )
 
 
+@exclusive
 def estimating_law(
     psi: sp.Expr | Sequence[sp.Expr] | sp.Matrix, limits: Mapping[sp.Symbol, sp.Expr] | None = None
 ) -> LimitLaw:

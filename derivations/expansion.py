@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
-from mpmath import mp
 
+from tailproof.core.precision import digits, exclusive, mp, precise
 from tailproof.derivations.errors import DerivationError, require_expression
 from tailproof.derivations.series import leading_terms
 from tailproof.derivations.symbols import t, u, v, x, y
@@ -97,6 +97,7 @@ class TailExpansion:
         return r"$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"
 
 
+@exclusive
 def _neat(expression: sp.Expr) -> sp.Expr:
     return sp.factor(expression) if sp.count_ops(expression) < _LARGEST_FACTORED else expression
 
@@ -137,8 +138,8 @@ def standard_copula(copula: Any, variables: Sequence[sp.Symbol] | None, paramete
 def _require_copula(copula: sp.Expr) -> None:
     if copula.has(sp.Integral, sp.Sum, sp.core.function.AppliedUndef):
         raise DerivationError("the copula holds an integral, a sum or an undefined function; write it in closed form")
-    function = sp.lambdify((u, v), copula, "mpmath", dummify=True)
-    with mp.workdps(80):
+    function = precise(sp.lambdify((u, v), copula, "mpmath", dummify=True))
+    with digits(80):
         edge, slack = mp.mpf(10) ** -30, mp.mpf(10) ** -20
         grid = [edge, *(mp.mpf(point.p) / point.q for point in _GRID), 1 - edge]
         try:
@@ -168,6 +169,7 @@ def exact_parameters(parameters: Mapping[sp.Symbol, Any] | None) -> dict[sp.Symb
     return {symbol: require_expression(value, f"the value of {symbol}") for symbol, value in (parameters or {}).items()}
 
 
+@exclusive
 def expand_copula(
     copula: sp.Expr, variables: Sequence[sp.Symbol] | None = None, parameters: Mapping[sp.Symbol, Any] | None = None
 ) -> TailExpansion:

@@ -4,6 +4,7 @@ from functools import cache
 
 import sympy as sp
 
+from tailproof.core.precision import exclusive
 from tailproof.derivations.symbols import eta, log_z, s, s1, s2, s3, tau, true_rho, z
 
 
@@ -22,6 +23,7 @@ def on_log_scale(expression: sp.Expr) -> sp.Expr:
     return expression.subs(z, sp.exp(log_z))
 
 
+@exclusive
 def expectation(expression: sp.Expr) -> sp.Expr:
     """E[expression(Z)]. A term z^s log(z)^k is the k-th derivative of E[Z^s], far quicker than integrating."""
     terms = terms_in_log_z(on_log_scale(sp.sympify(expression, strict=True)))

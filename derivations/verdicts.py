@@ -5,8 +5,8 @@ from functools import cache
 from typing import Any
 
 import sympy as sp
-from mpmath import mp
 
+from tailproof.core.precision import digits, exclusive, mp
 from tailproof.derivations.algebra import reduces_to_zero
 from tailproof.derivations.errors import DerivationError, require_expression
 from tailproof.derivations.quantities import QUANTITIES
@@ -80,6 +80,7 @@ def _in_our_symbols(expression: sp.Expr, quantity: Quantity) -> sp.Expr:
     return expression.xreplace({symbol: ours[symbol.name] for symbol in expression.free_symbols})
 
 
+@exclusive
 def check(expression: Any, quantity: str) -> Verdict:
     """Whether a SymPy expression equals a derived quantity.
 
@@ -89,7 +90,7 @@ def check(expression: Any, quantity: str) -> Verdict:
     """
     target = find_quantity(quantity)
     claimed, derived = (_in_our_symbols(require_expression(expression, "the formula"), target), target.expression)
-    with mp.workdps(DIGITS):
+    with digits(DIGITS):
         points = target.points(tuple(sp.ordered(claimed.free_symbols - set(target.symbols))))
         apart = [point for point in points if not _agree(_value(claimed, point), _value(derived, point))]
         point = (apart or points)[0]

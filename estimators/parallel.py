@@ -4,8 +4,8 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from concurrent.futures import Executor, Future
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any, TypeVar
 
@@ -35,9 +35,20 @@ def thread_count() -> int:
 
 
 @cache
-def _pool(process: int) -> ThreadPoolExecutor:
+def _pool(process: int) -> Executor:
     """Kept, since starting threads costs as much as a short path; a forked process needs its own."""
+    from concurrent.futures import ThreadPoolExecutor
+
     return ThreadPoolExecutor(os.cpu_count(), thread_name_prefix="tailproof")
+
+
+def _start_helpers(work: Callable[[], None], count: int) -> list[Future[None]]:
+    """Fewer, or none, once the main thread has ended: Python then starts no pool and takes no task."""
+    helpers = []
+    with suppress(RuntimeError):
+        for _ in range(count):
+            helpers.append(_pool(os.getpid()).submit(work))
+    return helpers
 
 
 def map_threads(function: Callable[[Item], Outcome], items: Sequence[Item], worthwhile: bool = True) -> list[Outcome]:
@@ -59,7 +70,7 @@ def map_threads(function: Callable[[Item], Outcome], items: Sequence[Item], wort
             finally:
                 waiting.clear()  # after an error or an interrupt the other threads stop too
 
-    helpers = [_pool(os.getpid()).submit(work) for _ in range(threads - 1)]
+    helpers = _start_helpers(work, threads - 1)
     work()
     for helper in helpers:
         if not helper.cancel():

@@ -1,5 +1,6 @@
 """Do two risks blow up together? Robust estimates, with every formula derived symbolically."""
 
+from contextlib import suppress
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -8,6 +9,9 @@ from tailproof import _checkout
 __version__ = "0.1.0"
 
 _checkout.attach(__path__)
+# pandas and others import this, which Python refuses once the main thread has ended; we may import them that late.
+with suppress(RuntimeError):
+    import_module("concurrent.futures.thread")
 
 # Each name is loaded on first use, so that importing tailproof is immediate.
 _HOMES = {

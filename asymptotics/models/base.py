@@ -1,7 +1,6 @@
 """What every model offers, from the functions generated for its copula."""
 
 import itertools
-import types
 from collections.abc import Callable
 from functools import reduce
 from typing import Any
@@ -82,11 +81,10 @@ class Model(Sampler):
             return getattr(generated, f"{family}_{name}")(*arguments, *map(np.float64, parameters))
 
     def _precise_copula(self) -> Callable[[Any, Any], Any]:
-        from mpmath import mp
+        from tailproof.core.precision import mp, precise
 
         family, *parameters = self._family()
-        code = getattr(generated, f"{family}_copula").__code__
-        copula = types.FunctionType(code, {name: getattr(mp, name) for name in code.co_names})
+        copula = precise(getattr(generated, f"{family}_copula"))
         return lambda u, v: copula(u, v, *map(mp.mpf, parameters))
 
     @property
@@ -120,7 +118,7 @@ class Model(Sampler):
         return checks.broadcast(**{f"x{j + 1}": allowed.array("each coordinate", x) for j, x in enumerate(given)})
 
     def _probability(self, given: tuple[Any, ...], above: bool) -> Any:
-        from mpmath import mp
+        from tailproof.core.precision import digits, mp
 
         copula = self._precise_copula()
 
@@ -140,7 +138,7 @@ class Model(Sampler):
             raise InputError("the survival function sums 2^dimension terms; use at most 16 dimensions")
         # A very large or very small parameter cancels digits too.
         spare = sum(abs(p) + 2 * abs(np.log10(abs(p))) for p in self._family()[1:])
-        with mp.workdps(_DIGITS + int(spare)):
+        with digits(_DIGITS + int(spare)):
             return np.vectorize(at, otypes=[float])(*self._point(given, _UNIT, self.dimension))[()]
 
     def cdf(self, *point: Any) -> Any:

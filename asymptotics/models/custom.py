@@ -9,6 +9,7 @@ from numpy.random import Generator
 
 from tailproof.asymptotics.models.base import Model
 from tailproof.core.errors import InputError
+from tailproof.core.precision import exclusive, precise
 from tailproof.core.types import Floats
 
 _BISECTIONS = 53
@@ -28,6 +29,7 @@ class _CopulaModel(Model):
         return (self._name,)
 
     @cached_property
+    @exclusive
     def _functions(self) -> dict[str, Callable[..., Any]]:
         import sympy as sp
 
@@ -59,7 +61,7 @@ class _CopulaModel(Model):
 
         from tailproof.derivations.symbols import u, v
 
-        return sp.lambdify((u, v), self._copula, "mpmath", dummify=True)
+        return precise(sp.lambdify((u, v), self._copula, "mpmath", dummify=True))
 
     def expansion(self) -> Any:
         return self._expansion
@@ -76,6 +78,7 @@ class _CopulaModel(Model):
         return 1 - np.column_stack([first, second])
 
 
+@exclusive
 def from_copula(
     copula: Any,
     variables: Sequence[Any] | None = None,

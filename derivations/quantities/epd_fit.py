@@ -4,8 +4,8 @@ from functools import cache, partial
 from typing import Any
 
 import sympy as sp
-from mpmath import mp
 
+from tailproof.core.precision import mp
 from tailproof.derivations import epd, epd_limits, pareto
 from tailproof.derivations.quantities import numeric
 from tailproof.derivations.quantities.numeric import Number, OfExcess

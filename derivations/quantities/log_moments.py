@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import cache, partial
 
 import sympy as sp
-from mpmath import mp
 from sympy import Rational as R
 
+from tailproof.core.precision import digits, mp
 from tailproof.derivations import eta_estimators, thresholds
 from tailproof.derivations.eta_estimators import hill, second_moment
 from tailproof.derivations.quantities import numeric
@@ -61,7 +61,7 @@ def _edgeworth_term(quantile: Number) -> Number:
     """sqrt(m) (coverage - nominal) / normal density, from the gamma law of Hill's estimator at m = 10^80."""
 
     def excess_density(w: Number) -> Number:
-        with mp.workdps(260):
+        with digits(260):
             k, root = mp.mpf(10) ** 80, mp.mpf(10) ** 40
             estimate = 1 / (1 - w / root)
             return root * (

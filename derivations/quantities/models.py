@@ -6,9 +6,9 @@ from functools import cache, partial
 from typing import Any
 
 import sympy as sp
-from mpmath import mp
 from sympy import Rational as R
 
+from tailproof.core.precision import digits, mp
 from tailproof.derivations import copulas
 from tailproof.derivations.copulas import beta, correlation, dependence, nu, theta
 from tailproof.derivations.expansion import expand_tail, joint_tail
@@ -62,7 +62,7 @@ _COPULAS: dict[str, Callable[..., Number]] = {
 @cache
 def _peel(name: str, x: Number, y: Number, *parameters: Number) -> tuple[list[Number], list[Number]]:
     """The powers and coefficients of the joint tail. f(2t) - 2^p f(t) removes the term in t^p."""
-    with mp.workdps(_DIGITS):
+    with digits(_DIGITS):
         exact = [_simple_fraction(value) for value in parameters]
         steps = [mp.mpf(10) ** _FAR_OUT * 2**k for k in range(4)]
         values = [h * x + h * y - 1 + _COPULAS[name](1 - h * x, 1 - h * y, *exact) for h in steps]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
-from mpmath import mp
+from tailproof.core.precision import mp
 
 Number = Any
 OfExcess = Callable[[Number], Number]

@@ -4,9 +4,9 @@ from functools import cache, partial
 from typing import Any
 
 import sympy as sp
-from mpmath import mp
 from sympy import Rational as R
 
+from tailproof.core.precision import mp
 from tailproof.derivations import epd, eta_estimators, regression
 from tailproof.derivations.algebra import tidy
 from tailproof.derivations.eta_estimators import hill, power_mean, second_moment, theta as mean

@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 from sympy import Rational as R
 
+from tailproof.core.precision import exclusive
 from tailproof.derivations import symbols as s
 
 Point = Mapping[sp.Symbol, sp.Expr]
@@ -68,6 +69,7 @@ class Quantity:
 
 
 @cache
+@exclusive
 def _derived(quantity: Quantity) -> sp.Expr:
     return sp.S(quantity.derive())
 

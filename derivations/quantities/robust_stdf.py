@@ -3,9 +3,9 @@
 from functools import cache, partial
 
 import sympy as sp
-from mpmath import mp
 from sympy import Rational as R
 
+from tailproof.core.precision import mp
 from tailproof.derivations import epd, epd_limits, pareto, stdf
 from tailproof.derivations.algebra import tidy
 from tailproof.derivations.quantities import numeric

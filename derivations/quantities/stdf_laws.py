@@ -8,9 +8,9 @@ from functools import partial
 from typing import Any
 
 import sympy as sp
-from mpmath import mp
 from sympy import Rational as R
 
+from tailproof.core.precision import mp
 from tailproof.derivations import copulas, stdf
 from tailproof.derivations.quantities.numeric import Number
 from tailproof.derivations.quantities.quantity import Quantity

@@ -46,6 +46,7 @@ def _run(arguments: list[str]) -> int:
     with warnings.catch_warnings():
         warnings.simplefilter("always", TailproofWarning)
         warnings.filterwarnings("ignore", "Glyph .* missing from")
+        warnings.filterwarnings("ignore", module="openpyxl")  # about styles that it does not know
         warnings.showwarning = lambda message, *details: output.say(f"warning: {message}")  # type: ignore[assignment]
         root: Any = typer.main.get_command(app)
         options = root.commands[arguments[0]].params if arguments and arguments[0] in root.commands else []

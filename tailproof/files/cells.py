@@ -5,7 +5,6 @@ import csv
 import io
 import re
 import sys
-import warnings
 import zipfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -33,6 +32,7 @@ _MARKS = (
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp932", "gbk"]
 _CODE_PAGES += ["cp949", "cp950", "cp874", "mac_roman", "cp850"]
 _DELIMITERS = ("\t", ";", "|", ",", " ")  # in order of preference; a space stands for any run of blanks
+_RAGGED = "a quotation mark is never closed, or the rows are ragged; mend the file"
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " ", "comma": ",", "semicolon": ";"}
 
 
@@ -171,24 +171,24 @@ def text_cells(text: str, delimiter: str | None) -> tuple[pd.DataFrame, str]:
         lines = _name_aligned_header(lines, Counter(widths).most_common(1)[0][0])
     check_shape(len(lines) + rest.count("\n"), max(widths))
     try:
-        with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
-            cells = pd.read_csv(
-                io.BytesIO("\n".join([*lines, rest]).encode(errors="replace")),
-                sep=r"\s+" if delimiter == " " else delimiter,
-                header=None,
-                names=range(max(widths) + 1),
-                index_col=False,
-                dtype=str,
-                na_filter=False,
-                skip_blank_lines=False,
-                skipinitialspace=True,
-            )
-    except (pd.errors.ParserError, pd.errors.ParserWarning) as error:
+        cells = pd.read_csv(
+            io.BytesIO("\n".join([*lines, rest]).encode(errors="replace")),
+            sep=r"\s+" if delimiter == " " else delimiter,
+            header=None,
+            names=range(max(widths) + 1),
+            dtype=str,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+        )
+    except pd.errors.ParserError as error:
         if line := re.search(r"in line (\d+)", str(error)):
             raise InputError(
                 f"line {line[1]} has more cells than the others; quote its text, or set --delimiter"
             ) from None
-        raise InputError("a quotation mark is never closed, or the rows are ragged; mend the file") from None
+        raise InputError(_RAGGED) from None
+    if not isinstance(cells.index, pd.RangeIndex):  # pandas takes the surplus cells of a first row as an index
+        raise InputError(_RAGGED)
     return _numbered(cells), delimiter
 
 
@@ -233,9 +233,8 @@ def workbook_cells(content: bytes, sheet: str | None) -> pd.DataFrame:
     try:
         if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist()) > LARGEST_FILE:
             raise _refuse_size("the unpacked workbook")
-        with warnings.catch_warnings(action="ignore"):  # about styles that openpyxl does not know
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            rows = list(_sheet_rows(_choose_sheet(book, sheet)))
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        rows = list(_sheet_rows(_choose_sheet(book, sheet)))
     except InputError:
         raise
     except Exception:  # openpyxl raises many kinds for a damaged file

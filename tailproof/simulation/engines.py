@@ -1,11 +1,12 @@
 """Running a function over batches, in order, with only a few in flight."""
 
 import socket
-import warnings
+import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
-from contextlib import closing
-from typing import Any
+from contextlib import AbstractContextManager, closing, nullcontext, suppress
+from itertools import islice
+from typing import Any, Protocol, TypeAlias
 from urllib.parse import urlsplit
 
 from tailproof.core.checks import Range
@@ -15,25 +16,49 @@ from tailproof.estimators.parallel import thread_count
 _MOST_JOBS = 256
 _CONNECT_SECONDS = 5
 _IN_FLIGHT_PER_WORKER = 4
+_WINDOW_PER_WORKER = 16
 
-Scheduler = str
 Results = Generator[Any, None, None]
 
 
-def worker_count(jobs: Any) -> int:
+class DaskClient(Protocol):
+    def nthreads(self) -> Any: ...
+
+
+class DaskCluster(Protocol):
+    @property
+    def scheduler_address(self) -> str: ...
+
+
+Scheduler: TypeAlias = str | DaskClient | DaskCluster
+
+
+class _Abandoned(Exception):
+    """Thrown into joblib's generator, which then cancels its tasks. Closing it would warn about them."""
+
+
+def worker_count(jobs: object) -> int:
     return thread_count() if jobs == -1 else Range(1, _MOST_JOBS, "[]").integer("jobs (or -1 for all cores)", jobs)
 
 
 def _on_joblib(function: Callable[[Any], Any], batches: Iterable[Any], jobs: int) -> Results:
     from joblib import Parallel, delayed
 
-    results = Parallel(jobs, return_as="generator", batch_size=1)(delayed(function)(batch) for batch in batches)
+    tasks = (delayed(function)(batch) for batch in batches)
     try:
-        for result in results:  # noqa: UP028 (yield from would close the results outside the filter)
+        streaming = Parallel(jobs, return_as="generator", batch_size=1)
+    except ValueError:  # the caller's backend, such as multiprocessing, returns only whole lists
+        with Parallel(jobs, batch_size=1) as parallel:
+            while window := list(islice(tasks, _WINDOW_PER_WORKER * jobs)):
+                yield from parallel(window)
+        return
+    results = streaming(tasks)
+    try:
+        for result in results:  # noqa: UP028 (yield from would close the results)
             yield result
     finally:
-        with warnings.catch_warnings(action="ignore"):  # joblib remarks on the tasks that an interrupt cancels
-            results.close()
+        with suppress(_Abandoned):
+            results.throw(_Abandoned())
 
 
 def _connect(address: str) -> Any:
@@ -50,21 +75,31 @@ def _connect(address: str) -> Any:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError, AssertionError):
         raise InputError(f"cannot reach a Dask scheduler at {address}; {remedy}") from None
-    try:
-        client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
-    except TimeoutError:
-        client.close()
-        raise InputError(
-            f"the scheduler at {address} has no workers; start some with `dask worker {address}`"
-        ) from None
     return client
 
 
-def _on_dask(function: Callable[[Any], Any], batches: Iterable[Any], address: str) -> Results:
-    from concurrent.futures import CancelledError
+def _client(scheduler: Scheduler) -> AbstractContextManager[Any]:
+    """A client of the caller's stays open."""
+    address = getattr(scheduler, "scheduler_address", scheduler)
+    if isinstance(address, str):
+        return closing(_connect(address))
+    if not hasattr(scheduler, "nthreads"):
+        raise InputError(f"scheduler must be an address, or a Dask client or cluster; got {scheduler!r:.40}")
+    if getattr(scheduler, "status", "running") != "running" or getattr(scheduler, "asynchronous", False):
+        raise InputError("the Dask client is closed or asynchronous; give an open, blocking one, or an address")
+    return nullcontext(scheduler)
 
-    with closing(_connect(address)) as client:
-        window, pending = _IN_FLIGHT_PER_WORKER * sum(client.nthreads().values()), deque[Any]()
+
+def _on_dask(function: Callable[[Any], Any], batches: Iterable[Any], scheduler: Scheduler) -> Results:
+    with _client(scheduler) as client:
+        address = client.scheduler.address
+        try:
+            client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
+        except TimeoutError:
+            remedy = f"start some with `dask worker {address}`"
+            raise InputError(f"the scheduler at {address} has no workers; {remedy}") from None
+        window = _IN_FLIGHT_PER_WORKER * sum(client.nthreads().values())
+        pending: deque[Any] = deque()
         try:
             for batch in batches:
                 pending.append(client.submit(function, batch, pure=False))
@@ -74,14 +109,18 @@ def _on_dask(function: Callable[[Any], Any], batches: Iterable[Any], address: st
                 yield pending.popleft().result()
         except InputError:
             raise
-        except (Exception, CancelledError) as error:
+        except Exception as error:
             raise InputError(
                 f"the cluster at {address} failed ({type(error).__name__}); check that it is still up, and that "
                 "the scheduler and every worker have this version of tailproof"
             ) from error
 
 
-def run_in_order(function: Callable[[Any], Any], batches: Iterable[Any], jobs: int, scheduler: str | None) -> Results:
+def run_in_order(
+    function: Callable[[Any], Any], batches: Iterable[Any], jobs: int, scheduler: Scheduler | None
+) -> Results:
     if scheduler is not None:
         return _on_dask(function, batches, scheduler)
-    return (function(batch) for batch in batches) if jobs == 1 else _on_joblib(function, batches, jobs)
+    if jobs == 1 or not threading.main_thread().is_alive():  # Python starts no pool once the main thread has ended
+        return (function(batch) for batch in batches)
+    return _on_joblib(function, batches, jobs)

@@ -50,7 +50,8 @@ data = tp.models.ShiftedOutliers(tp.models.Logistic(0.7), 0.02).sample(200, 0).r
 methods = ("epd", "epd-linear", "hill", "moment", "exponential", "regression")
 paths = [tp.tail_dependence_path(*data.T, m=[12, 60], method=method) for method in methods]
 found = [path.confidence_interval().high.tolist() for path in paths]
-found += [tp.stable_tail_dependence(data, (1, 1), m=[30, 31], method=name).value.tolist() for name in ("kernel", "robust")]
+for method in ("kernel", "robust"):
+    found.append(tp.stable_tail_dependence(data, (1, 1), m=[30, 31], method=method).value.tolist())
 found += [[tp.extremal_coefficient(data).value] * 2]
 print(json.dumps(found))
 """

@@ -1,6 +1,7 @@
 import socket
 import tracemalloc
 
+import joblib
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +10,7 @@ import tailproof as tp
 from tailproof.asymptotics.methods import LIMITS
 from tailproof.estimators.eta.methods import METHODS
 from tailproof.models import FGM, Frank, ShiftedOutliers
+from tailproof.simulation.engines import run_in_order
 from tailproof.simulation.plan import Plan
 
 SMALL = {"models": [FGM(1), ShiftedOutliers(Frank(2), 0.02)], "n": 200, "replicates": 70, "m": [40, "auto"], "rng": 5}
@@ -30,12 +32,31 @@ def test_two_processes_equal_one(serial):
     pd.testing.assert_frame_equal(tp.simulate(**SMALL, jobs=2).to_frame(), serial, check_exact=True)
 
 
+def test_joblibs_other_backends_equal_the_serial_result(serial):
+    for backend in ("multiprocessing", "threading"):
+        with joblib.parallel_config(backend):
+            pd.testing.assert_frame_equal(tp.simulate(**SMALL, jobs=2).to_frame(), serial, check_exact=True)
+
+
+def test_abandoned_workers_give_no_warning(recwarn):
+    results = run_in_order(abs, range(1000), 2, None)
+    assert next(results) == 0
+    results.close()
+    assert not recwarn
+
+
 def test_a_two_worker_dask_cluster_equals_the_serial_result(serial):
-    from distributed import LocalCluster
+    from distributed import Client, LocalCluster
 
     with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
-        found = tp.simulate(**SMALL, scheduler=cluster.scheduler_address).to_frame()
-    pd.testing.assert_frame_equal(found, serial, check_exact=True)
+        with Client(cluster) as client:
+            for scheduler in (cluster.scheduler_address, client, cluster):
+                found = tp.simulate(**SMALL, scheduler=scheduler).to_frame()
+                pd.testing.assert_frame_equal(found, serial, check_exact=True)
+            assert client.submit(abs, -1).result() == 1
+        for scheduler, cause in ((client, "closed"), (8786, "must be an address")):
+            with pytest.raises(tp.InputError, match=cause):
+                tp.simulate(**SMALL, scheduler=scheduler)
 
 
 def test_an_unreachable_scheduler_is_named(cli):
