@@ -5,16 +5,24 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from tailproof.core.docstrings import documented
 from tailproof.core.precision import exclusive
 from tailproof.derivations.algebra import tidy
+from tailproof.derivations.display import FormulaResult
 from tailproof.derivations.errors import DerivationError, require_expression
 from tailproof.derivations.pareto import covariance_matrix, drift, expectation, on_log_scale, terms_in_log_z
 from tailproof.derivations.symbols import eta, log_z
 
 
-@dataclass(frozen=True)
-class LimitLaw:
-    """sqrt(m) (estimate - limit) is normal with this covariance, and mean bias * lambda xi c^rho_0."""
+@dataclass(frozen=True, repr=False)
+class LimitLaw(FormulaResult):
+    """sqrt(m) (estimate - limit) is normal: the result of `estimating_law`.
+
+    Attributes
+    ----------
+    influence, covariance, bias : sympy.Matrix
+        With a row for each parameter. The mean is `bias` times lambda xi c^rho_0.
+    """
 
     influence: sp.Matrix
     covariance: sp.Matrix
@@ -25,9 +33,14 @@ class LimitLaw:
         """Of the first parameter."""
         return self.covariance[0, 0]
 
-    def _repr_latex_(self) -> str:
-        rows = (rf"\text{{{name}}} &= {sp.latex(value)}" for name, value in vars(self).items())
-        return r"$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"
+    def _title(self) -> str:
+        return "Limit law of sqrt(m) (estimate - limit)"
+
+    def _formulas(self) -> dict[str, sp.Basic]:
+        return {"influence": self.influence, "covariance": self.covariance, "bias": self.bias}
+
+    def _headline(self) -> dict[str, object]:
+        return {"variance": self.variance, "bias": self.bias[0]}
 
 
 def _collected(expression: sp.Expr) -> sp.Expr:
@@ -45,16 +58,31 @@ def sandwich(statistics: sp.Matrix, loadings: sp.Matrix) -> LimitLaw:
     )
 
 
+@documented
 @exclusive
 def estimating_law(
     psi: sp.Expr | Sequence[sp.Expr] | sp.Matrix, limits: Mapping[sp.Symbol, sp.Expr] | None = None
 ) -> LimitLaw:
     """Influence function, covariance and bias of the estimator that solves average(psi) = 0.
 
-    psi holds one function of z for each parameter. limits maps each parameter to its value under an
-    exact Pareto tail; by default the one parameter is eta itself.
+    Parameters
+    ----------
+    psi : sympy.Expr or a sequence of them
+        One function of z for each parameter.
+    limits : dict, optional
+        The value of each parameter under an exact Pareto tail; by default the one parameter is eta itself.
 
-    >>> from tailproof.derivations.symbols import eta, z
+    Returns
+    -------
+    LimitLaw
+
+    References
+    ----------
+    {DUTANG}
+
+    Examples
+    --------
+    >>> from tailproof.symbolic import eta, z
     >>> estimating_law(sp.log(z) - eta).variance
     eta**2
     """

@@ -6,7 +6,9 @@ from typing import Any
 
 import sympy as sp
 
+from tailproof.core.docstrings import documented
 from tailproof.core.precision import digits, exclusive, mp, precise
+from tailproof.derivations.display import FormulaResult
 from tailproof.derivations.errors import DerivationError, require_expression
 from tailproof.derivations.series import leading_terms
 from tailproof.derivations.symbols import t, u, v, x, y
@@ -16,12 +18,16 @@ _GRID = [sp.Rational(k, 1000) for k in (1, 10, 50, *range(100, 1000, 100), 950, 
 _LARGEST_FACTORED = 400  # operations
 
 
-@dataclass(frozen=True)
-class TailExpansion:
+@dataclass(frozen=True, repr=False)
+class TailExpansion(FormulaResult):
     """P(1 - U < t x, 1 - V < t y) is the sum of terms[k] t^powers[k], to three terms.
 
-    eta, tau, rho, c, c1, q1 and xi are those of Dutang et al. (2014). L, M, N and stdf_rho are those of
-    Fougeres et al. (2015), with alpha(t) = t^stdf_rho. Without a second term tau is infinite and q1 is 0.
+    Attributes
+    ----------
+    eta, tau, rho, c, c1, q1, xi : sympy.Expr
+        Those of Dutang et al. (2014). Without a second term tau is infinite and q1 is 0.
+    L, M, N, stdf_rho : sympy.Expr
+        Those of Fougeres et al. (2015), with alpha(t) = t^stdf_rho.
     """
 
     powers: tuple[sp.Expr, ...]
@@ -91,10 +97,14 @@ class TailExpansion:
     def stdf_rho(self) -> sp.Expr:
         return sp.cancel(1 - self._power(self._dependent))
 
-    def _repr_latex_(self) -> str:
-        names = {"eta": r"\eta", "tau": r"\tau", "c": "c", "c1": "c_1", "q1": "q_1", "xi": r"\xi", "L": "L", "M": "M"}
-        rows = (f"{shown} &= {sp.latex(getattr(self, name))}" for name, shown in names.items())
-        return r"$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"
+    def _title(self) -> str:
+        return "The copula's upper tail"
+
+    def _formulas(self) -> dict[str, sp.Basic]:
+        return {name: getattr(self, name) for name in ("eta", "tau", "c", "c1", "q1", "xi", "L", "M")}
+
+    def _headline(self) -> dict[str, object]:
+        return {"eta": self.eta, "tau": self.tau, "rho": self.rho}
 
 
 @exclusive
@@ -169,16 +179,37 @@ def exact_parameters(parameters: Mapping[sp.Symbol, Any] | None) -> dict[sp.Symb
     return {symbol: require_expression(value, f"the value of {symbol}") for symbol, value in (parameters or {}).items()}
 
 
+@documented
 @exclusive
 def expand_copula(
-    copula: sp.Expr, variables: Sequence[sp.Symbol] | None = None, parameters: Mapping[sp.Symbol, Any] | None = None
+    copula: sp.Expr,
+    variables: Sequence[sp.Symbol] | None = None,
+    parameters: Mapping[sp.Symbol, sp.Expr | float] | None = None,
 ) -> TailExpansion:
     """The tail behaviour of a copula C(u, v), given as a SymPy expression.
 
-    `variables` are its two symbols, by default in alphabetical order. `parameters` gives any other symbol
-    a typical value: the result keeps the symbol, and holds wherever the powers keep the order they have there.
+    Parameters
+    ----------
+    copula : sympy.Expr
+        C(u, v), in closed form.
+    variables : pair of sympy.Symbol, optional
+        Its two arguments; by default in alphabetical order.
+    parameters : dict, optional
+        A typical value for each other symbol. The result keeps the symbol, and holds wherever the powers keep
+        the order that they have there.
 
-    >>> from tailproof.derivations.symbols import u, v
+    Returns
+    -------
+    TailExpansion
+
+    References
+    ----------
+    {DUTANG}
+    {FOUGERES}
+
+    Examples
+    --------
+    >>> from tailproof.symbolic import u, v
     >>> expansion = expand_copula(u * v * (1 - (1 - u) * (1 - v)))
     >>> expansion.eta, expansion.q1, expansion.xi
     (1/3, -t/2, 2*x*y/(x + y))

@@ -25,7 +25,17 @@ def on_log_scale(expression: sp.Expr) -> sp.Expr:
 
 @exclusive
 def expectation(expression: sp.Expr) -> sp.Expr:
-    """E[expression(Z)]. A term z^s log(z)^k is the k-th derivative of E[Z^s], far quicker than integrating."""
+    """E[expression(Z)]. A term z^s log(z)^k is the k-th derivative of E[Z^s], far quicker than integrating.
+
+    Parameters
+    ----------
+    expression : sympy.Expr
+        A function of `z` or `log_z`, where P(Z > z) = z^(-1/eta).
+
+    Returns
+    -------
+    sympy.Expr
+    """
     terms = terms_in_log_z(on_log_scale(sp.sympify(expression, strict=True)))
     return sp.Add(*(weight * _term_expectation(term) for term, weight in terms.items()))
 

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
 import sympy as sp
 
+from tailproof.core.display import TableColumns, one_row
 from tailproof.core.precision import digits, exclusive, mp
 from tailproof.derivations.algebra import reduces_to_zero
+from tailproof.derivations.display import FormulaResult
 from tailproof.derivations.errors import DerivationError, require_expression
 from tailproof.derivations.quantities import QUANTITIES
 from tailproof.derivations.quantities.quantity import Point, Quantity
@@ -17,15 +19,26 @@ _AGREEMENT = mp.mpf(10) ** -30  # leaves room for digits lost in quadrature and 
 _SHOWN_DIGITS = 15
 
 
-@dataclass(frozen=True)
-class Verdict:
-    """ "holds" needs an exact reduction, and "differs" a point of disagreement; otherwise it is "undecided".
+@dataclass(frozen=True, repr=False)
+class Verdict(FormulaResult):
+    """The result of `check`.
 
-    The three values are at `point`. `definition_value` comes from the quantity's definition, by 50-digit
-    quadrature or differentiation that uses no derived formula.
+    Attributes
+    ----------
+    verdict : {'holds', 'differs', 'undecided'}
+        "holds" needs an exact reduction, and "differs" a point of disagreement.
+    reason, quantity : str
+        Why, and what the formula was compared with.
+    claimed, derived : sympy.Expr
+        The two formulas.
+    reduces_to_zero : bool
+        Whether their difference was shown to be exactly 0.
+    point, claimed_value, derived_value, definition_value
+        Three values at one point. The last comes from the quantity's definition, by 50-digit quadrature or
+        differentiation that uses no derived formula.
     """
 
-    verdict: str
+    verdict: Literal["holds", "differs", "undecided"]
     reason: str
     quantity: str
     claimed: sp.Expr
@@ -36,15 +49,26 @@ class Verdict:
     derived_value: str
     definition_value: str
 
-    def __str__(self) -> str:
+    def _title(self) -> str:
+        return f"{self.verdict}: {self.reason}"
+
+    def _formulas(self) -> dict[str, sp.Basic]:
+        return {"claimed": self.claimed, "derived": self.derived}
+
+    def _remarks(self) -> tuple[str, ...]:
         at = ", ".join(f"{name} = {value}" for name, value in self.point.items()) or "every point"
         values = f"claimed {self.claimed_value}, derived {self.derived_value}, by definition {self.definition_value}"
-        form = f"\nderived form: {self.derived}" if self.verdict != "holds" else ""
-        return f"{self.verdict}: {self.reason}\nat {at}: {values}{form}"
+        return (f"at {at}: {values}",)
 
-    def _repr_markdown_(self) -> str:
-        first, second, *_ = str(self).splitlines()
-        return f"**{first}**\n\n`{second}`\n\n$$\\text{{derived: }} {sp.latex(self.derived)}$$"
+    def _headline(self) -> dict[str, object]:
+        return {"verdict": self.verdict, "quantity": self.quantity}
+
+    def _table(self) -> TableColumns:
+        return one_row(**vars(self))
+
+    def __str__(self) -> str:
+        form = [f"derived form: {self.derived}"] if self.verdict != "holds" else []
+        return "\n".join([self._title(), *self._remarks(), *form])
 
 
 def find_quantity(name: str) -> Quantity:
@@ -81,10 +105,23 @@ def _in_our_symbols(expression: sp.Expr, quantity: Quantity) -> sp.Expr:
 
 
 @exclusive
-def check(expression: Any, quantity: str) -> Verdict:
+def check(expression: sp.Expr | float, quantity: str) -> Verdict:
     """Whether a SymPy expression equals a derived quantity.
 
-    >>> from tailproof.derivations.symbols import eta, s1
+    Parameters
+    ----------
+    expression : sympy.Expr
+        The formula.
+    quantity : str
+        A name from `quantities()`.
+
+    Returns
+    -------
+    Verdict
+
+    Examples
+    --------
+    >>> from tailproof.symbolic import eta, s1
     >>> check(1 / (1 - eta * s1), "limit_1").verdict, check(1 / (1 + eta * s1), "limit_1").verdict
     ('holds', 'differs')
     """
@@ -97,6 +134,7 @@ def check(expression: Any, quantity: str) -> Verdict:
         values = _value(claimed, point), _value(derived, point)
         definition = _definition(target, tuple(point[symbol] for symbol in target.symbols))
         exact = not apart and (claimed == derived or reduces_to_zero((claimed - derived).xreplace(target.ranges)))
+        verdict: Literal["holds", "differs", "undecided"]
         if not _agree(values[1], definition):
             verdict, reason = ("undecided", "the derivation and the definition disagree, which is a fault of tailproof")
         elif apart:

@@ -77,6 +77,17 @@ def quantities() -> dict[str, str]:
 def derived(quantity: str) -> sp.Expr:
     """A derived expression, by name.
 
+    Parameters
+    ----------
+    quantity : str
+        A name from `quantities()`.
+
+    Returns
+    -------
+    sympy.Expr
+
+    Examples
+    --------
     >>> derived("limit_1")
     -1/(eta*s_1 - 1)
     """

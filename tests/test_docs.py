@@ -5,6 +5,7 @@ import importlib
 import re
 import shlex
 import shutil
+from inspect import isfunction
 from pathlib import Path
 
 import pytest
@@ -37,13 +38,8 @@ def test_examples_run(page, cli, tmp_path, monkeypatch):
 
 def test_docstring_examples():
     modules = {getattr(tp, name).__module__ for name in tp.__all__ if callable(getattr(tp, name))}
-    modules |= {
-        "tailproof.symbolic",
-        "tailproof.asymptotics.models.custom",
-        "tailproof.derivations.verdicts",
-        "tailproof.derivations.estimating",
-        "tailproof.derivations.expansion",
-    }
+    for module in (tp.symbolic, tp.models):
+        modules |= {getattr(module, name).__module__ for name in module.__all__ if isfunction(getattr(module, name))}
     results = [doctest.testmod(importlib.import_module(name)) for name in sorted(modules)]
     assert sum(result.failed for result in results) == 0 < sum(result.attempted for result in results)
 

@@ -3,14 +3,21 @@
 import itertools
 from collections.abc import Callable
 from functools import reduce
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from tailproof.asymptotics.generated import models as generated
 from tailproof.core import checks
+from tailproof.core.docstrings import documented
 from tailproof.core.errors import InputError
-from tailproof.core.types import Floats
+from tailproof.core.types import Floats, Seed, Values
+
+if TYPE_CHECKING:
+    from tailproof.derivations.expansion import TailExpansion
+
+SampleMargins: TypeAlias = Literal["uniform", "pareto", "frechet", "normal"]
 
 MOST_ROWS = 100_000_000
 _UNIT = checks.Range(0, 1, "[]")
@@ -49,8 +56,23 @@ class Sampler:
     def _draw(self, n: int, random: np.random.Generator) -> Floats:
         return np.clip(self._tails(n, random), 1e-300, 1 - 2.0**-53)
 
-    def sample(self, n: int, rng: Any = None, *, margins: str = "uniform") -> Floats:
-        """An (n, dimension) sample with "uniform", "pareto", "frechet" or "normal" margins."""
+    def sample(self, n: int, rng: Seed = None, *, margins: SampleMargins = "uniform") -> Floats:
+        """Draw a sample.
+
+        Parameters
+        ----------
+        n : int
+            The number of rows.
+        rng : int or numpy.random.Generator, optional
+            The seed; by default a fresh one.
+        margins : {'uniform', 'pareto', 'frechet', 'normal'}, default 'uniform'
+            The law of each column.
+
+        Returns
+        -------
+        ndarray
+            With a column for each dimension.
+        """
         quantile = MARGINS[checks.choice("margins", margins, MARGINS)]
         rows = checks.Range(1, 2 * MOST_ROWS // self.dimension, "[]").integer("n", n)
         return quantile(self._draw(rows, checks.generator(rng)))
@@ -64,11 +86,16 @@ class Sampler:
         vars(self).update(values)
 
 
+@documented
 class Model(Sampler):
     """A copula whose tail behaviour is known.
 
-    Functions of a point take its coordinates as separate arguments, or one array whose last axis holds them.
     In more than two dimensions eta, rho and the second-order terms are those of any pair.
+
+    References
+    ----------
+    {DUTANG}
+    {FOUGERES}
     """
 
     def _family(self) -> tuple[Any, ...]:
@@ -93,6 +120,7 @@ class Model(Sampler):
 
     @property
     def eta(self) -> float:
+        """The coefficient of tail dependence."""
         return float(self._derived("exponents")[0])
 
     @property
@@ -117,7 +145,7 @@ class Model(Sampler):
             raise InputError(f"the point has {len(given)} coordinates; give {dimension}")
         return checks.broadcast(**{f"x{j + 1}": allowed.array("each coordinate", x) for j, x in enumerate(given)})
 
-    def _probability(self, given: tuple[Any, ...], above: bool) -> Any:
+    def _probability(self, given: tuple[ArrayLike, ...], above: bool) -> Values:
         from tailproof.core.precision import digits, mp
 
         copula = self._precise_copula()
@@ -141,12 +169,32 @@ class Model(Sampler):
         with digits(_DIGITS + int(spare)):
             return np.vectorize(at, otypes=[float])(*self._point(given, _UNIT, self.dimension))[()]
 
-    def cdf(self, *point: Any) -> Any:
-        """The copula: P(U <= u, V <= v)."""
+    @documented
+    def cdf(self, *point: ArrayLike) -> Values:
+        """The copula: P(U <= u, V <= v).
+
+        Parameters
+        ----------
+        {COORDINATES}
+
+        Returns
+        -------
+        float or ndarray
+        """
         return self._probability(point, above=False)
 
-    def survival(self, *point: Any) -> Any:
-        """P(U > u, V > v), with full relative precision in the tail."""
+    @documented
+    def survival(self, *point: ArrayLike) -> Values:
+        """P(U > u, V > v), with full relative precision in the tail.
+
+        Parameters
+        ----------
+        {COORDINATES}
+
+        Returns
+        -------
+        float or ndarray
+        """
         return self._probability(point, above=True)
 
     def _pair_stdf(self, x: Floats, y: Floats) -> list[Floats]:
@@ -164,45 +212,115 @@ class Model(Sampler):
             slopes = [*(slope * earlier for slope in slopes), last]
         return value, slopes
 
-    def stdf(self, *point: Any) -> Any:
-        """The stable tail dependence function L."""
+    @documented
+    def stdf(self, *point: ArrayLike) -> Values:
+        """The stable tail dependence function L.
+
+        Parameters
+        ----------
+        {COORDINATES}
+
+        Returns
+        -------
+        float or ndarray
+        """
         return self._finite(self._stdf_with_slopes(self._point(point, checks.NON_NEGATIVE, self.dimension))[0])
 
-    def _finite(self, values: Any) -> Any:
+    def _finite(self, values: Floats) -> Values:
         if not np.isfinite(values).all():
             raise InputError(f"{self} overflows floating point there; use less extreme parameters or coordinates")
         return np.array(values, float)[()]
 
-    def _term(self, name: str, *point: Any) -> Any:
+    def _term(self, name: str, *point: ArrayLike) -> Values:
         x, y = self._point(point, checks.POSITIVE, 2)
         return self._finite(self._derived(name, x, y) + 0 * x)
 
-    def c(self, *point: Any) -> Any:
-        """The limit of P(1 - U < t x, 1 - V < t y) over its value at x = y = 1."""
+    @documented
+    def c(self, *point: ArrayLike) -> Values:
+        """The limit of P(1 - U < t x, 1 - V < t y) over its value at x = y = 1.
+
+        Parameters
+        ----------
+        {COORDINATES}
+
+        Returns
+        -------
+        float or ndarray
+        """
         return self._term("c", *point)
 
-    def c1(self, *point: Any) -> Any:
-        """The second-order term: that ratio is about c + q1(t) c1."""
+    @documented
+    def c1(self, *point: ArrayLike) -> Values:
+        """The second-order term: that ratio is about c + q1(t) c1.
+
+        Parameters
+        ----------
+        {COORDINATES}
+
+        Returns
+        -------
+        float or ndarray
+        """
         return self._term("c1", *point)
 
-    def xi(self, *point: Any) -> Any:
-        """The shape of the second-order term: c1 = c (xi - 1) / tau."""
+    @documented
+    def xi(self, *point: ArrayLike) -> Values:
+        """The shape of the second-order term: c1 = c (xi - 1) / tau.
+
+        Parameters
+        ----------
+        {COORDINATES}
+
+        Returns
+        -------
+        float or ndarray
+        """
         return self._term("xi", *point)
 
-    def q1(self, t: Any) -> Any:
-        """The leading power of the second-order rate."""
+    def q1(self, t: ArrayLike) -> Values:
+        """The leading power of the second-order rate.
+
+        Parameters
+        ----------
+        t : float or array_like
+            A tail probability.
+
+        Returns
+        -------
+        float or ndarray
+        """
         probability = checks.POSITIVE.array("t", t)
         return self._finite(self._derived("q1", probability) + 0 * probability)
 
-    def M(self, *point: Any) -> Any:
-        """The stdf's second-order term: (1 - C(1 - t x, 1 - t y)) / t is about L + t^-stdf_rho M."""
+    @documented
+    def M(self, *point: ArrayLike) -> Values:
+        """The stdf's second-order term: (1 - C(1 - t x, 1 - t y)) / t is about L + t^-stdf_rho M.
+
+        Parameters
+        ----------
+        {COORDINATES}
+
+        Returns
+        -------
+        float or ndarray
+        """
         return self._term("M", *point)
 
-    def N(self, *point: Any) -> Any:
-        """The term after M."""
+    @documented
+    def N(self, *point: ArrayLike) -> Values:
+        """The term after M.
+
+        Parameters
+        ----------
+        {COORDINATES}
+
+        Returns
+        -------
+        float or ndarray
+        """
         return self._term("N", *point)
 
-    def expansion(self) -> Any:
+    def expansion(self) -> "TailExpansion":
         """The same terms as SymPy expressions, with the parameters as symbols."""
         from tailproof.derivations.copulas import expansion
 

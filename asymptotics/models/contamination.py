@@ -7,6 +7,7 @@ from numpy.random import Generator
 
 from tailproof.asymptotics.models.base import MARGINS, Model, Sampler
 from tailproof.core.checks import Range
+from tailproof.core.docstrings import documented
 from tailproof.core.errors import InputError
 from tailproof.core.types import Floats
 
@@ -55,22 +56,44 @@ class _Contaminated(Sampler):
         return np.r_[tails, -np.expm1(-1 / self._outliers(MARGINS["frechet"](tails), random))]
 
 
+@documented
 class ShiftedOutliers(_Contaminated):
     """Dutang et al. (2014): floor(n fraction) further rows, each the sample's maxima plus unit Frechet noise.
 
     The sample has the clean rows first, then the outliers.
+
+    Parameters
+    ----------
+    {MODEL}
+    fraction : float
+        The share of outliers, from 0 to 0.5.
+
+    References
+    ----------
+    {DUTANG}
     """
 
     def _outliers(self, frechet: Floats, random: Generator) -> Floats:
         return frechet.max(axis=0) + 1 / random.standard_exponential((self._count(len(frechet)), self.dimension))
 
 
+@documented
 class TwoRays(_Contaminated):
     """Escobar-Bach et al.: floor(n fraction / 2) further rows on each of two rays, on unit Frechet margins.
 
     Both rays start at the margins' 99% quantiles, and each passes through the row with one margin's maximum.
     The paper leaves the scale open. Here an outlier lies a unit Frechet multiple of the way to that row, and
     a ray that would fall in the other margin runs level instead.
+
+    Parameters
+    ----------
+    {MODEL}
+    fraction : float
+        The share of outliers, from 0 to 0.5.
+
+    References
+    ----------
+    {ESCOBAR_BACH}
     """
 
     def __post_init__(self) -> None:
@@ -85,9 +108,23 @@ class TwoRays(_Contaminated):
         return (origin + steps * directions[:, None, :]).reshape(-1, 2)
 
 
+@documented
 @dataclass(frozen=True, repr=False)
 class Mixture(_Contaminated):
-    """Ghosh: the last floor(n fraction) of the n rows come from `contaminant`, with the same margins."""
+    """Ghosh: the last floor(n fraction) of the n rows come from `contaminant`, with the same margins.
+
+    Parameters
+    ----------
+    {MODEL}
+    fraction : float
+        The share of outliers, from 0 to 0.5.
+    contaminant : Model
+        The law of the outliers.
+
+    References
+    ----------
+    {GHOSH}
+    """
 
     contaminant: Sampler
 

@@ -1,8 +1,10 @@
 """A model from a user's own copula."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.random import Generator
@@ -12,11 +14,16 @@ from tailproof.core.errors import InputError
 from tailproof.core.precision import exclusive, precise
 from tailproof.core.types import Floats
 
+if TYPE_CHECKING:
+    from sympy import Expr, Symbol
+
+    from tailproof.derivations.expansion import TailExpansion
+
 _BISECTIONS = 53
 
 
 class _CopulaModel(Model):
-    def __init__(self, copula: Any, expansion: Any, name: str) -> None:
+    def __init__(self, copula: Expr, expansion: TailExpansion, name: str) -> None:
         self._copula, self._expansion, self._name = copula, expansion, name
 
     def __repr__(self) -> str:
@@ -63,7 +70,7 @@ class _CopulaModel(Model):
 
         return precise(sp.lambdify((u, v), self._copula, "mpmath", dummify=True))
 
-    def expansion(self) -> Any:
+    def expansion(self) -> TailExpansion:
         return self._expansion
 
     def _tails(self, n: int, random: Generator) -> Floats:
@@ -80,16 +87,31 @@ class _CopulaModel(Model):
 
 @exclusive
 def from_copula(
-    copula: Any,
-    variables: Sequence[Any] | None = None,
-    parameters: Mapping[Any, float] | None = None,
+    copula: Expr,
+    variables: Sequence[Symbol] | None = None,
+    parameters: Mapping[Symbol, float] | None = None,
     *,
     name: str = "copula",
 ) -> Model:
     """A model from a SymPy expression C(u, v), with its tail behaviour derived as ours is.
 
-    `variables` are its two symbols, by default in alphabetical order; `parameters` gives values to the others.
+    Parameters
+    ----------
+    copula : sympy.Expr
+        C(u, v), in closed form.
+    variables : pair of sympy.Symbol, optional
+        Its two arguments; by default in alphabetical order.
+    parameters : dict, optional
+        A value for each other symbol.
+    name : str, default 'copula'
+        How tables show the model.
 
+    Returns
+    -------
+    Model
+
+    Examples
+    --------
     >>> import sympy as sp
     >>> u, v = sp.symbols("u v")
     >>> model = from_copula(u * v / (1 - 0.5 * (1 - u) * (1 - v)), name="Ali-Mikhail-Haq")

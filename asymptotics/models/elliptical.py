@@ -1,7 +1,7 @@
 """The normal, Student and Cauchy models."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.random import Generator
@@ -12,8 +12,12 @@ from tailproof.asymptotics.models.base import Model
 from tailproof.asymptotics.models.families import INDEPENDENCE
 from tailproof.core import checks
 from tailproof.core.checks import Range
+from tailproof.core.docstrings import documented
 from tailproof.core.errors import InputError
 from tailproof.core.types import Floats
+
+if TYPE_CHECKING:
+    from tailproof.derivations.expansion import TailExpansion
 
 _CORRELATION = Range(-1, 1)
 # A tanh-sinh rule on (0, 1).
@@ -47,10 +51,23 @@ class _Elliptical(Model):
         return np.vectorize(at, otypes=[float])(np.minimum(u, v), np.maximum(u, v))[()]
 
 
+@documented
 @dataclass(frozen=True, repr=False)
 class Normal(_Elliptical):
-    """The normal copula. Its tail has no power expansion, so eta = (1 + correlation) / 2 and rho = 0 are
-    cited from Ledford and Tawn (1996), and the second-order terms do not exist."""
+    """The normal copula.
+
+    Its tail has no power expansion, so eta = (1 + correlation) / 2 and rho = 0 are cited, and the second-order
+    terms do not exist.
+
+    Parameters
+    ----------
+    correlation : float
+        Between -1 and 1.
+
+    References
+    ----------
+    {LEDFORD}
+    """
 
     correlation: float
 
@@ -76,7 +93,7 @@ class Normal(_Elliptical):
             return (arguments[0] * arguments[1]) ** (1 / (2 * eta))
         raise self._refusal()
 
-    def expansion(self) -> Any:
+    def expansion(self) -> "TailExpansion":
         if self.correlation:
             raise self._refusal()
         return super().expansion()
@@ -90,7 +107,15 @@ class Normal(_Elliptical):
 
 @dataclass(frozen=True, repr=False)
 class Student(_Elliptical):
-    """Student's copula with 0.5 <= nu <= 50 degrees of freedom. eta is 1 and rho is -2 / nu."""
+    """Student's copula. eta is 1 and rho is -2 / nu.
+
+    Parameters
+    ----------
+    nu : float
+        The degrees of freedom, from 0.5 to 50.
+    correlation : float, default 0
+        Between -1 and 1.
+    """
 
     nu: float
     correlation: float = 0.0
@@ -114,9 +139,15 @@ class Student(_Elliptical):
 
 @dataclass(frozen=True, repr=False)
 class Cauchy(Model):
-    """The density (1 + x^2 + y^2)^(-3/2) on the "quadrant", where L = sqrt(x^2 + y^2), or on the "plane"."""
+    """The density (1 + x^2 + y^2)^(-3/2) on the "quadrant", where L = sqrt(x^2 + y^2), or on the "plane".
 
-    support: str = "quadrant"
+    Parameters
+    ----------
+    support : {'quadrant', 'plane'}, default 'quadrant'
+        Where the density lives.
+    """
+
+    support: Literal["quadrant", "plane"] = "quadrant"
 
     def __post_init__(self) -> None:
         checks.choice("the support", self.support, ("quadrant", "plane"))

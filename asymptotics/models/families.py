@@ -1,7 +1,7 @@
 """The models with a closed-form copula, and their exact samplers."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.random import Generator
@@ -62,7 +62,13 @@ class Independence(Model):
 
 @dataclass(frozen=True, repr=False)
 class FGM(Model):
-    """Farlie-Gumbel-Morgenstern, -1 <= theta <= 1. eta is 1/2, or 1/3 at theta = -1."""
+    """Farlie-Gumbel-Morgenstern. eta is 1/2, or 1/3 at theta = -1.
+
+    Parameters
+    ----------
+    theta : float
+        From -1 to 1.
+    """
 
     theta: float
 
@@ -81,7 +87,13 @@ class FGM(Model):
 
 @dataclass(frozen=True, repr=False)
 class Frank(Model):
-    """Frank's copula, |theta| <= 100. eta is 1/2."""
+    """Frank's copula. eta is 1/2.
+
+    Parameters
+    ----------
+    theta : float
+        From -100 to 100; 0 is independence.
+    """
 
     theta: float
 
@@ -103,7 +115,13 @@ class Frank(Model):
 
 @dataclass(frozen=True, repr=False)
 class Clayton(Model):
-    """Clayton's copula, 0 < theta <= 1000. Only its lower tail is dependent: eta is 1/2 for every theta."""
+    """Clayton's copula. Only its lower tail is dependent: eta is 1/2 for every theta.
+
+    Parameters
+    ----------
+    theta : float
+        Above 0, and at most 1000.
+    """
 
     theta: float
 
@@ -119,7 +137,15 @@ class Clayton(Model):
 
 @dataclass(frozen=True, repr=False)
 class Logistic(Model):
-    """The symmetric logistic model, L(x) = (sum of x_j^(1/s))^s, in any dimension. s = 1 is independence."""
+    """The symmetric logistic model, L(x) = (sum of x_j^(1/s))^s, in any dimension.
+
+    Parameters
+    ----------
+    s : float
+        From 0.002 to 1, which is independence.
+    dimension : int, default 2
+        The number of columns.
+    """
 
     s: float
     dimension: int = 2
@@ -139,13 +165,31 @@ class Logistic(Model):
 
 
 def Gumbel(theta: float, dimension: int = 2) -> Logistic:
-    """Gumbel's copula, theta >= 1: the logistic model with s = 1 / theta."""
+    """Gumbel's copula: the logistic model with s = 1 / theta.
+
+    Parameters
+    ----------
+    theta : float
+        From 1, which is independence, to 500.
+    dimension : int, default 2
+        The number of columns.
+
+    Returns
+    -------
+    Logistic
+    """
     return Logistic(1 / Range(1, 1 / _LOGISTIC_RANGE.low, "[]").number("Gumbel's theta", theta), dimension)
 
 
 @dataclass(frozen=True, repr=False)
 class BPII(Model):
-    """The bivariate Pareto law of type II, with density proportional to (1 + x + y)^-beta, beta > 2."""
+    """The bivariate Pareto law of type II, with density proportional to (1 + x + y)^-beta.
+
+    Parameters
+    ----------
+    beta : float
+        Above 2, and at most 100.
+    """
 
     beta: float
 
@@ -163,11 +207,16 @@ class BPII(Model):
 class Archimax(Model):
     """C(u, v) = 1 / (1 + L(1/u - 1, 1/v - 1)), with a "logistic" or a "mixed" generator L.
 
-    `parameter` is s of the logistic L, by default 1/2, or theta of x + y - theta x y / (x + y), by default 1.
+    Parameters
+    ----------
+    generator : {'logistic', 'mixed'}, default 'logistic'
+        The stdf L.
+    parameter : float, optional
+        s of the logistic L, by default 1/2, or theta of x + y - theta x y / (x + y), by default 1.
     """
 
-    generator: str = "logistic"
-    parameter: Any = None
+    generator: Literal["logistic", "mixed"] = "logistic"
+    parameter: float | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.generator, str):
@@ -182,6 +231,7 @@ class Archimax(Model):
         return f"archimax_{self.generator}", self.parameter
 
     def _tails(self, n: int, random: Generator) -> Floats:
+        assert self.parameter is not None  # set on creation
         if self.generator == "logistic":
             exponentials = _logistic_exponentials(n, 2, self.parameter, random)
         else:

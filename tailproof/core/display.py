@@ -92,16 +92,20 @@ class View:
         return f"<div>{''.join(parts)}</div>"
 
 
+def _shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_REPR_TEXT else text[: _LONGEST_REPR_TEXT - 3] + "..."
+
+
 def _briefly(value: object) -> str:
     if isinstance(value, str):
-        return repr(value if len(value) <= _LONGEST_REPR_TEXT else value[: _LONGEST_REPR_TEXT - 3] + "...")
+        return repr(_shortened(value))
     if isinstance(value, tuple):
         return f"({', '.join(map(_briefly, value))})"
     if isinstance(value, np.ndarray):
         known = value[~np.isnan(value)]
         span = f": {known.min():.4g} to {known.max():.4g}" if known.size else ""
         return f"<{value.size:,} values{span}>"
-    return f"{value:.4g}" if isinstance(value, float) else str(value)
+    return f"{value:.4g}" if isinstance(value, float) else _shortened(str(value))
 
 
 class Result:

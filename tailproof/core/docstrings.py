@@ -25,6 +25,7 @@ _ARGUMENTS = {
         "interval : ConfidenceInterval, optional",
         "The one to show; by default `confidence_interval()`.",
     ),
+    "COORDINATES": ("*point : float or array_like", "The coordinates, or one array whose last axis holds them."),
     "AX": ("ax : matplotlib.axes.Axes, optional", "Where to draw; by default on a new figure."),
 }
 _PAPERS = {
