@@ -66,6 +66,9 @@ class Verdict(FormulaResult):
     def _table(self) -> TableColumns:
         return one_row(**vars(self))
 
+    def _repr_markdown_(self) -> str:
+        return f"**{self._title()}**\n\n`{self._remarks()[0]}`\n\n$$\\text{{derived: }} {sp.latex(self.derived)}$$"
+
     def __str__(self) -> str:
         form = [f"derived form: {self.derived}"] if self.verdict != "holds" else []
         return "\n".join([self._title(), *self._remarks(), *form])
