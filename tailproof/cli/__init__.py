@@ -14,6 +14,9 @@ from tailproof.cli.arguments import spread_lists
 from tailproof.cli.options import with_groups
 from tailproof.core.errors import InputError, TailproofWarning
 
+# The base of Typer's errors, which is Click's in older versions and has no public name in all of them.
+_UsageError: Any = next(base for base in typer.BadParameter.__mro__ if Exception in base.__bases__)
+
 app = typer.Typer(
     add_completion=False,
     rich_markup_mode=None,
@@ -64,7 +67,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _run(list(sys.argv[1:] if arguments is None else arguments))
     except InputError as error:
         message = str(error)
-    except typer.TyperException as error:
+    except _UsageError as error:
         message = f"{error.format_message().rstrip('.')}; see --help"
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
