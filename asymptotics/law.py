@@ -285,13 +285,16 @@ def alpha_for_efficiency(
     def kept(alpha: Floats) -> Flags:
         return np.asarray(asymptotic_law(eta, alpha, rho, method=method).efficiency >= wanted)
 
-    low, high = np.zeros(wanted.shape), np.full(wanted.shape, 0.01)
+    low = np.zeros(wanted.shape)
+    high = np.full(wanted.shape, 0.01)
     while (grow := kept(high)).any():
         if high.max() > _LARGEST_ALPHA_SEARCHED:
             raise InputError(f"every alpha up to {_LARGEST_ALPHA_SEARCHED:g} keeps that efficiency; ask for more")
-        low, high = np.where(grow, high, low), np.where(grow, 1.5 * high, high)
+        low = np.where(grow, high, low)
+        high = np.where(grow, 1.5 * high, high)
     for _ in range(50):
         middle = (low + high) / 2
         inside = kept(middle)
-        low, high = np.where(inside, middle, low), np.where(inside, high, middle)
+        low = np.where(inside, middle, low)
+        high = np.where(inside, high, middle)
     return np.where(wanted == 1, 0.0, low)[()]

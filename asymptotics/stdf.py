@@ -11,7 +11,8 @@ from tailproof.core.types import Floats
 
 # Gauss-Legendre in the fourth root, which smooths the powers of t at 0.
 _ROOTS, _ROOT_WEIGHTS = (part / 2 for part in np.polynomial.legendre.leggauss(64))
-_NODES, _WEIGHTS = (_ROOTS + 0.5) ** 4, 4 * (_ROOTS + 0.5) ** 3 * _ROOT_WEIGHTS
+_NODES = (_ROOTS + 0.5) ** 4
+_WEIGHTS = 4 * (_ROOTS + 0.5) ** 3 * _ROOT_WEIGHTS
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +25,10 @@ class LimitProcess:
 
     def covariance(self, contraction: float) -> float:
         """Cov(Z(x), Z(c x)), where Z(x) is W(x) less the slopes times W on each axis."""
-        points, signs = np.vstack([self.point, np.diag(self.point)]), np.r_[1, -self.slopes]
-        values, larger = self.stdf(points), self.stdf(np.maximum(points[:, None], contraction * points))
+        points = np.vstack([self.point, np.diag(self.point)])
+        signs = np.r_[1, -self.slopes]
+        values = self.stdf(points)
+        larger = self.stdf(np.maximum(points[:, None], contraction * points))
         return float(signs @ derived.w_covariance(values[:, None], contraction * values, larger) @ signs)
 
     def variance(self, atoms: tuple[float, ...], density: Callable[[Floats], Floats] | None = None) -> float:

@@ -41,7 +41,8 @@ def rejects(random: np.random.Generator, model: object) -> list[bool]:
 
 
 def probability_found(random: np.random.Generator, model: object, level: float) -> list[bool]:
-    fit, truth = (tp.joint_probability(*model.sample(N, random).T, levels=(level, level)), model.survival(level, level))
+    fit = tp.joint_probability(*model.sample(N, random).T, levels=(level, level))
+    truth = model.survival(level, level)
     interval = fit.confidence_interval(resamples=100, rng=random)
     return [interval.low < truth < interval.high]
 
@@ -53,7 +54,8 @@ def by_model(outcome: object, models: list, columns: list[str], *arguments: obje
 
 if __name__ == "__main__":
     grid = {"alpha": [0, 0.25, 0.5], "m": [100, 200]}
-    rank, paper = coverage(**grid), coverage(**grid, interval="asymptotic")
+    rank = coverage(**grid)
+    paper = coverage(**grid, interval="asymptotic")
     print_table("EPD, rank interval: coverage (%) by m, alpha", pivot(rank, "coverage", "model", ["m", "alpha"]))
     print(f"\nThe paper's interval covers {paper.coverage.min():.1f} to {paper.coverage.max():.1f}%.")
     print(f"Mean over the cells of our width over the paper's: {(rank.width / paper.width).mean():.3f}")

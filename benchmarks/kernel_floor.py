@@ -9,7 +9,8 @@ from timing import best_time, report
 from tailproof.estimators.compiled import simd
 from tailproof.estimators.compiled.epd_divergence import _data_share
 
-NODES, PASSES = 160, 2000
+NODES = 160
+PASSES = 2000
 
 
 def calls_alone(exp: object, log: object) -> object:

@@ -8,7 +8,8 @@ from timing import best_time, loss_alae, report
 
 import tailproof as tp
 
-THRESHOLDS, ALPHA = range(20, 751, 10), 0.5
+THRESHOLDS = range(20, 751, 10)
+ALPHA = 0.5
 
 
 def _density(z: float | np.ndarray, eta: float, delta: float) -> float | np.ndarray:
@@ -37,5 +38,6 @@ if __name__ == "__main__":
         return tp.tail_dependence_path(x, y, m=THRESHOLDS, alpha=ALPHA).eta
 
     print(f"largest difference in eta: {np.abs(ours() - baseline(x, y)).max():.1e}")
-    slow, fast = best_time(lambda: baseline(x, y), 3), best_time(ours, 200)
+    slow = best_time(lambda: baseline(x, y), 3)
+    fast = best_time(ours, 200)
     report("SciPy baseline over tailproof", slow / fast, "at least 500", slow, fast)

@@ -4,7 +4,8 @@ import pandas as pd
 
 from tailproof.models import FGM, Frank, Independence, Normal
 
-N, SAMPLES = 1000, 1000
+N = 1000
+SAMPLES = 1000
 FIVE_MODELS = [Independence(), FGM(1), FGM(-1), Frank(2), Normal(0.5)]
 
 

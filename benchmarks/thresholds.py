@@ -29,7 +29,8 @@ def at_other_sizes() -> pd.DataFrame:
 
 
 if __name__ == "__main__":
-    contaminated, rows = [ShiftedOutliers(model, 0.01) for model in FIVE_MODELS], {}
+    contaminated = [ShiftedOutliers(model, 0.01) for model in FIVE_MODELS]
+    rows = {}
     for method in METHODS:
         rows[method] = worst(study(FIVE_MODELS, method, [0, 0.5] if method == "epd" else [0.5], list(RULES)))
         if method in ("epd", "exponential", "regression"):

@@ -53,11 +53,13 @@ class _Power(sp.Function):
 
 def _factors(base: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
     """(root, power) of each factor known to be positive, and the rest in one piece, in lowest terms."""
-    pieces, rest = [], sp.S.One
+    pieces = []
+    rest = sp.S.One
     for factor in sp.Mul.make_args(sp.factor(lowest_terms(base))):
         root, power = factor.as_base_exp()
         if root.is_negative and power.is_Integer:
-            root, rest = -root, rest * (-1) ** power
+            root = -root
+            rest = rest * (-1) ** power
         if root.is_positive:
             pieces.append((root, power))
         else:

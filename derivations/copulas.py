@@ -70,7 +70,8 @@ class Family:
 
 
 _FGM = u * v * (1 + theta * (1 - u) * (1 - v))
-_THETA, _S = {theta: sp.Rational(7, 11)}, {dependence: sp.Rational(5, 13)}
+_THETA = {theta: sp.Rational(7, 11)}
+_S = {dependence: sp.Rational(5, 13)}
 FAMILIES = {
     "independence": Family(u * v),
     "fgm": Family(_FGM, _THETA),

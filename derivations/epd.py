@@ -73,7 +73,8 @@ def pull_back(delta_of_b: sp.Expr, b_of_delta: sp.Expr) -> list[sp.Expr]:
     moved_eta = eta * sp.exp(step_a)
     moved_delta = delta_of_b.subs({eta: moved_eta, b: b + step_b}, simultaneous=True)
     move = sp.Matrix([moved_eta - eta, moved_delta - delta_of_b])
-    gradient, hessian = sp.Matrix(JET[:2]), sp.Matrix([JET[2:4], JET[3:5]])
+    gradient = sp.Matrix(JET[:2])
+    hessian = sp.Matrix([JET[2:4], JET[3:5]])
     taylor = gradient.dot(move) + move.dot(hessian * move) / 2
     derivatives = with_derivatives(taylor, (step_a, step_b))[1:]
     return [b_of_delta, *(d.subs({step_a: 0, step_b: 0}).subs(b, b_of_delta) for d in derivatives)]

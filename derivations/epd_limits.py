@@ -62,7 +62,8 @@ def statistics_drift() -> sp.Matrix:
 @cache
 def loadings() -> sp.Matrix:
     """-C^-1 B: one Newton step from the truth."""
-    c, b = matrix_c() / SCALE, matrix_b() / SCALE
+    c = matrix_c() / SCALE
+    b = matrix_b() / SCALE
     return (
         -sp.Matrix([[c[1, 1], -c[0, 1]], [-c[1, 0], c[0, 0]]]) * b / tidy(c[0, 0] * c[1, 1] - c[0, 1] * c[1, 0])
     ).applyfunc(tidy)

@@ -150,7 +150,8 @@ def _require_copula(copula: sp.Expr) -> None:
         raise DerivationError("the copula holds an integral, a sum or an undefined function; write it in closed form")
     function = precise(sp.lambdify((u, v), copula, "mpmath", dummify=True))
     with digits(80):
-        edge, slack = mp.mpf(10) ** -30, mp.mpf(10) ** -20
+        edge = mp.mpf(10) ** -30
+        slack = mp.mpf(10) ** -20
         grid = [edge, *(mp.mpf(point.p) / point.q for point in _GRID), 1 - edge]
         try:
             values = [[mp.mpf(function(p, q)) for q in grid] for p in grid]

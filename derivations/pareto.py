@@ -53,7 +53,8 @@ def terms_in_log_z(expression: sp.Expr) -> dict[sp.Expr, sp.Expr]:
     if expression.is_Mul:
         left, right = expression.as_two_terms()
     elif expression.is_Pow and expression.base.is_Add and expression.exp.is_Integer and expression.exp > 1:
-        left, right = expression.base, expression.base ** (expression.exp - 1)
+        left = expression.base
+        right = expression.base ** (expression.exp - 1)
     elif isinstance(expression, sp.exp):
         constant, varying = sp.expand(expression.exp).as_independent(log_z, as_Add=True)
         return {sp.exp(varying): sp.exp(constant)}

@@ -24,7 +24,8 @@ _AT_LOG_EXCESS = {log_position: -log_z / eta}
 def mean_response() -> sp.Expr:
     """theta_j: the response is a difference quotient of -log(quantile - threshold) in log position."""
     excess = sp.exp(-eta * log_position) - 1
-    mean, less_one = -sp.diff(sp.log(excess), log_position), sp.Dummy()
+    mean = -sp.diff(sp.log(excess), log_position)
+    less_one = sp.Dummy()
     in_less_one = tidy(mean.subs(sp.exp(-eta * log_position), 1 / (1 + less_one)))
     return in_less_one.subs(less_one, expm1(eta * log_position))
 

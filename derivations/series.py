@@ -87,7 +87,8 @@ class Expander:
     """Expands an expression as t falls to 0, keeping `depth` Taylor terms of every function."""
 
     def __init__(self, point: Mapping[sp.Symbol, sp.Expr], depth: int) -> None:
-        self._point, self._depth = point, min(depth, _MOST_TAYLOR_TERMS)
+        self._point = point
+        self._depth = min(depth, _MOST_TAYLOR_TERMS)
         self._known: dict[sp.Expr, Series] = {}
 
     def _number(self, expression: sp.Expr) -> sp.Expr:
@@ -115,7 +116,8 @@ class Expander:
         if e.is_Pow:
             return self(sp.exp(e.exp * sp.log(e.base), evaluate=False)) if e.exp.has(t) else self._power(e.base, e.exp)
         if isinstance(e, sp.Min | sp.Max):
-            first, rest = e.args[0], e.func(*e.args[1:])
+            first = e.args[0]
+            rest = e.func(*e.args[1:])
             gap = self(first - rest)
             sign = sp.sign(gap.lead.coefficient) * (1 if isinstance(e, sp.Max) else -1)
             return self((first + rest) / 2) + self._monomial(sign / 2) * gap
@@ -139,9 +141,11 @@ class Expander:
 
     def _taylor(self, small: Series, coefficient: Callable[[int], sp.Expr]) -> Series:
         error = small.order * self._depth
-        total, power = Series((), error), Series.collect(list(self._monomial(sp.S.One).terms), error)
+        total = Series((), error)
+        power = Series.collect(list(self._monomial(sp.S.One).terms), error)
         for k in range(self._depth if small.terms or small.error < inf else 1):
-            total, power = total + self._monomial(coefficient(k)) * power, power * small
+            total = total + self._monomial(coefficient(k)) * power
+            power = power * small
         return total
 
     def _function(self, function: Callable[[Any], sp.Expr], argument: Series) -> Series:
@@ -153,7 +157,8 @@ class Expander:
             )
         at_zero = argument.order < 1e-9
         centre = sp.factor(argument.lead.coefficient) if at_zero else sp.S.Zero
-        small, step = Series(argument.terms[at_zero:], argument.error), sp.Dummy()
+        small = Series(argument.terms[at_zero:], argument.error)
+        step = sp.Dummy()
         if self._number(sp.diff(function(step), step).subs(step, centre)).is_finite:
             return self._taylor(small, lambda k: sp.diff(function(step), step, k).subs(step, centre) / sp.factorial(k))
         sign = sp.sign(small.lead.value)

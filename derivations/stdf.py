@@ -73,7 +73,8 @@ def corrected_weights() -> Weights:
 
 def ratio_estimate() -> sp.Expr:
     """The combination of L_m(x) and L_m(a x) / a that has no bias, given the two gaps' ratio a^(1 - rho)."""
-    weight, relative_bias = sp.Dummy(), contracted_gap / (a * gap)
+    weight = sp.Dummy()
+    relative_bias = contracted_gap / (a * gap)
     unbiased = sp.solve(weight + (1 - weight) * relative_bias, weight)[0]
     return sp.factor(unbiased * at_one + (1 - unbiased) * at_a)
 

@@ -21,7 +21,8 @@ CHART = "b, and the gradient and Hessian in (log eta, b), where b is"
 
 
 def _epd() -> list[Function]:
-    point, chart = (log_z, eta, delta, rho), (eta, delta, rho, *epd.JET)
+    point = (log_z, eta, delta, rho)
+    chart = (eta, delta, rho, *epd.JET)
     log_survival = epd.log_survival()
     survival_jet = [log_survival, *(sp.diff(log_survival, name) for name in (eta, delta, log_z))]
     return [
@@ -44,7 +45,9 @@ def _epd() -> list[Function]:
 def _laws() -> list[Function]:
     functions = []
     for method, derive in LAWS.items():
-        law, name, parameters = derive(), method.replace("-", "_"), (eta, alpha, rho)
+        law = derive()
+        name = method.replace("-", "_")
+        parameters = (eta, alpha, rho)
         functions += [
             Function(f"{name}_variance", parameters, law.variance, "Of the estimate of eta."),
             Function(f"{name}_covariance", parameters, list(law.covariance), "By rows."),
@@ -102,7 +105,8 @@ def _margins() -> list[Function]:
 
 
 def _stdf() -> list[Function]:
-    d, gaps = stdf, (stdf.gap, stdf.contracted_gap)
+    d = stdf
+    gaps = (stdf.gap, stdf.contracted_gap)
     return [
         Function("w_covariance", (d.at_first, d.at_second, d.at_larger), d.w_covariance(), "From three values of L."),
         Function("contracted_bias", (t, true_rho), d.contracted_bias(t), "Of L_m(t x) / t, over that at t = 1."),

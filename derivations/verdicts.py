@@ -129,7 +129,8 @@ def check(expression: sp.Expr | float, quantity: str) -> Verdict:
     ('holds', 'differs')
     """
     target = find_quantity(quantity)
-    claimed, derived = (_in_our_symbols(require_expression(expression, "the formula"), target), target.expression)
+    claimed = _in_our_symbols(require_expression(expression, "the formula"), target)
+    derived = target.expression
     with digits(DIGITS):
         points = target.points(tuple(sp.ordered(claimed.free_symbols - set(target.symbols))))
         apart = [point for point in points if not _agree(_value(claimed, point), _value(derived, point))]
@@ -139,13 +140,17 @@ def check(expression: sp.Expr | float, quantity: str) -> Verdict:
         exact = not apart and (claimed == derived or reduces_to_zero((claimed - derived).xreplace(target.ranges)))
         verdict: Literal["holds", "differs", "undecided"]
         if not _agree(values[1], definition):
-            verdict, reason = ("undecided", "the derivation and the definition disagree, which is a fault of tailproof")
+            verdict = "undecided"
+            reason = "the derivation and the definition disagree, which is a fault of tailproof"
         elif apart:
-            verdict, reason = "differs", "the values disagree, and the definition confirms the derived one"
+            verdict = "differs"
+            reason = "the values disagree, and the definition confirms the derived one"
         elif exact:
-            verdict, reason = "holds", "the difference reduces to exactly zero, and the definition agrees"
+            verdict = "holds"
+            reason = "the difference reduces to exactly zero, and the definition agrees"
         else:
-            verdict, reason = ("undecided", "the values agree at three points, but no exact reduction was found")
+            verdict = "undecided"
+            reason = "the values agree at three points, but no exact reduction was found"
         shown = [mp.nstr(mp.chop(value, _AGREEMENT), _SHOWN_DIGITS) for value in (*values, definition)]
     where = {str(symbol): str(value) for symbol, value in point.items()}
     return Verdict(verdict, reason, quantity, claimed, derived, bool(exact), where, *shown)

@@ -93,7 +93,9 @@ def _entries(name: str, matrix: sp.Matrix) -> list[str]:
 
 
 def formulas() -> list[str]:
-    law, scale, others = epd_limits.law(), epd_limits.SCALE, displayed_formulas()
+    law = epd_limits.law()
+    scale = epd_limits.SCALE
+    others = displayed_formulas()
     blocks = [
         "# The formulas, step by step",
         "Each formula below is computed by the code in `derivations/` from the one before it.",

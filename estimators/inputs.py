@@ -108,7 +108,8 @@ def numeric_columns(columns: list[Any], names: tuple[str, ...], nan_policy: NanP
 
 
 def complete_rows(values: list[Floats], names: tuple[str, ...], index: Any = None) -> Columns:
-    rows, kept = len(values[0]), None
+    rows = len(values[0])
+    kept = None
     if rows and any(np.isnan(column.min()) for column in values):
         kept = np.flatnonzero(~np.isnan(values).any(axis=0))
         values = [column[kept] for column in values]
@@ -136,7 +137,8 @@ def pair(x: Column, y: Column, nan_policy: NanPolicy) -> Columns:
 def split_table(data: Any) -> tuple[list[Any], tuple[str, ...]]:
     """The columns and their names, of a pandas or Polars frame, a dict of columns, or an (n, d) array."""
     if isinstance(data, dict):
-        columns, names = list(data.values()), tuple(map(str, data))
+        columns = list(data.values())
+        names = tuple(map(str, data))
     elif hasattr(data, "columns"):
         columns = [data.iloc[:, j] if hasattr(data, "iloc") else data[name] for j, name in enumerate(data.columns)]
         names = tuple(map(str, data.columns))
@@ -146,7 +148,8 @@ def split_table(data: Any) -> tuple[list[Any], tuple[str, ...]]:
             raise InputError(f"data must be a table of shape (rows, columns); got shape {array.shape}")
         if array.shape[0] < FEWEST_ROWS < array.shape[1]:
             raise InputError(f"data has shape {array.shape}, too few rows; transpose it so that rows are observations")
-        columns, names = list(array.T), tuple(f"column {j}" for j in range(array.shape[1]))
+        columns = list(array.T)
+        names = tuple(f"column {j}" for j in range(array.shape[1]))
     if len(columns) < 2:
         raise InputError(f"data needs at least two columns; got {len(columns)}")
     return columns, names

@@ -12,9 +12,11 @@ _PACKAGES = tuple(os.path.join(folder, "") for folder in source_folders())
 
 def _caller_depth() -> int:
     """The stack level of the first frame outside this library."""
-    frame, depth = sys._getframe(1), 1
+    frame = sys._getframe(1)
+    depth = 1
     while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGES):
-        frame, depth = frame.f_back, depth + 1
+        frame = frame.f_back
+        depth = depth + 1
     return depth
 
 

@@ -19,7 +19,8 @@ _local = threading.local()
 @contextmanager
 def single_threaded() -> Iterator[None]:
     """For work that already runs beside other work."""
-    before, _local.single = getattr(_local, "single", False), True
+    before = getattr(_local, "single", False)
+    _local.single = True
     try:
         yield
     finally:

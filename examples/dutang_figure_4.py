@@ -24,7 +24,8 @@ if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
     warnings.simplefilter("ignore", tp.FitWarning)  # the plots mark those thresholds with crosses
-    data, random = pd.read_csv(sys.argv[1])[["PR", "LOSS"]], np.random.default_rng(0)
+    data = pd.read_csv(sys.argv[1])[["PR", "LOSS"]]
+    random = np.random.default_rng(0)
     figure, axes = pyplot.subplots(3, 2, figsize=(10, 11), layout="constrained")
     for ax, draw in zip(axes.flat, (tp.plots.scatter, tp.plots.rank_scatter, tp.plots.pareto_quantiles), strict=False):
         draw(data.PR, data.LOSS, ax=ax)

@@ -11,8 +11,10 @@ from matplotlib import pyplot
 import tailproof as tp
 from tailproof.models import BPII, Archimax, Cauchy, Logistic, Student, TwoRays
 
-N, METHODS = 1000, ["empirical", "corrected", "ratio", "kernel", "robust"]
-T, EMPIRICAL_M = np.linspace(0, 1, 31), [25, 50, 100, 200, 400, 800]
+N = 1000
+METHODS = ["empirical", "corrected", "ratio", "kernel", "robust"]
+T = np.linspace(0, 1, 31)
+EMPIRICAL_M = [25, 50, 100, 200, 400, 800]
 POINTS = np.column_stack([1 - T, T])
 
 
@@ -32,7 +34,8 @@ def against_m(models: list, name: str) -> None:
 
 
 def l1_errors(model: tp.models.Model, seed: int) -> dict[str, float]:
-    data, truth = model.sample(N, seed), model.stdf(POINTS)
+    data = model.sample(N, seed)
+    truth = model.stdf(POINTS)
     with warnings.catch_warnings(action="ignore", category=tp.TailproofWarning):
         corrected = tp.pickands(data, T)
         curves = {

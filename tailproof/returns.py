@@ -41,7 +41,8 @@ def log_returns(prices: Any) -> Any:
     >>> log_returns([100, 110, 99]).round(3).tolist()
     [0.095, -0.105]
     """
-    is_table, is_pandas = np.ndim(prices) == 2 or isinstance(prices, dict), hasattr(prices, "iloc")
+    is_table = np.ndim(prices) == 2 or isinstance(prices, dict)
+    is_pandas = hasattr(prices, "iloc")
     columns, names = split_table(prices) if is_table else ([prices], ("prices",))
     logs = []
     for column, name in zip(columns, names, strict=True):

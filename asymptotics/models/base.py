@@ -199,14 +199,16 @@ class Model(Sampler):
 
     def _pair_stdf(self, x: Floats, y: Floats) -> list[Floats]:
         """L and its two slopes. Homogeneity keeps the powers in range, and the axes are exact."""
-        size, on_axis = np.maximum(x, y), np.minimum(x, y) <= 1e-15 * np.maximum(x, y)
+        size = np.maximum(x, y)
+        on_axis = np.minimum(x, y) <= 1e-15 * np.maximum(x, y)
         inside = self._derived("L", *(np.where(on_axis, 1, side) / np.where(on_axis, 1, size) for side in (x, y)))
         edge = (np.ones_like(size), x >= y, x < y)
         value, *slopes = (np.where(on_axis, a, b) for a, b in zip(edge, inside, strict=True))
         return [size * value, *slopes]
 
     def _stdf_with_slopes(self, point: list[Floats]) -> tuple[Floats, list[Floats]]:
-        value, slopes = point[0], [np.ones_like(point[0])]
+        value = point[0]
+        slopes = [np.ones_like(point[0])]
         for coordinate in point[1:]:
             value, earlier, last = self._pair_stdf(value, coordinate)
             slopes = [*(slope * earlier for slope in slopes), last]

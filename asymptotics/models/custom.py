@@ -24,7 +24,9 @@ _BISECTIONS = 53
 
 class _CopulaModel(Model):
     def __init__(self, copula: Expr, expansion: TailExpansion, name: str) -> None:
-        self._copula, self._expansion, self._name = copula, expansion, name
+        self._copula = copula
+        self._expansion = expansion
+        self._name = name
 
     def __repr__(self) -> str:
         return self._name

@@ -128,7 +128,8 @@ class Student(_Elliptical):
         return "student", self.nu, self.correlation
 
     def _conditional(self, u: Floats, v: float) -> Floats:
-        given, other = special.stdtrit(self.nu, u), special.stdtrit(self.nu, v)
+        given = special.stdtrit(self.nu, u)
+        other = special.stdtrit(self.nu, v)
         spread = np.hypot(np.sqrt(self.nu), given) * np.sqrt((1 - self.correlation**2) / (self.nu + 1))
         return special.stdtr(self.nu + 1, (other - self.correlation * given) / spread)
 

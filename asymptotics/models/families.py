@@ -32,14 +32,17 @@ def _logistic_exponentials(n: int, dimension: int, s: float, random: Generator) 
     exponentials = random.standard_exponential((n, dimension))
     if s == 1:
         return exponentials
-    angle, weight = np.pi * _open_uniforms(random, n), random.standard_exponential(n)
+    angle = np.pi * _open_uniforms(random, n)
+    weight = random.standard_exponential(n)
     factor = np.sin(s * angle) ** s / np.sin(angle) * (np.sin((1 - s) * angle) / weight) ** (1 - s)
     return exponentials**s / factor[:, None]
 
 
 def _mixed_exponentials(n: int, theta: float, random: Generator) -> Floats:
     """The same for the mixed stdf, whose spectral measure is uniform with weight theta, and else on the axes."""
-    smallest, arrivals, rows = np.full((n, 2), np.inf), np.zeros(n), np.arange(n)
+    smallest = np.full((n, 2), np.inf)
+    arrivals = np.zeros(n)
+    rows = np.arange(n)
     while len(rows):
         arrivals[rows] += random.standard_exponential(len(rows)) / 2
         share = _open_uniforms(random, len(rows))
@@ -107,7 +110,8 @@ class Frank(Model):
         u, w = _open_uniforms(random, 2, n)
         if self.theta == 0:
             return np.column_stack([u, w])
-        rest, size = (1 - w) * np.exp(-self.theta * u), abs(self.theta)
+        rest = (1 - w) * np.exp(-self.theta * u)
+        size = abs(self.theta)
         # exp(theta v) - 1 for a positive theta and its mirror image otherwise: nothing cancels in either.
         gain = w * np.expm1(size) / (w + rest * (np.exp(size) if self.theta > 0 else 1))
         return np.column_stack([u, np.log1p(gain) / size])

@@ -27,7 +27,8 @@ def _w_bar_covariance() -> sp.Expr:
     ell = 2 - sp.sqrt(2)
     tail = (x + y - sp.sqrt(x**2 + y**2)) / ell
     c_x, c_y, c_omega = (form.subs({x: 1, y: r}) for form in (tail.diff(x), tail.diff(y), tail))
-    first, second = tail.subs({x: t, y: r}), tail.subs({x: 1, y: t * r})
+    first = tail.subs({x: t, y: r})
+    second = tail.subs({x: 1, y: t * r})
     braces = t / c_omega * (c_x**2 + c_y**2 * r) - c_x * (t + first / c_omega) - c_y * (t + second / c_omega)
     return t + ell * braces + ell**2 / c_omega * c_x * c_y * (first + second)
 

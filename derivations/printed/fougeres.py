@@ -19,8 +19,10 @@ _MARGINS = "The recipe leaves out the second-order terms of the margins' quantil
 
 def _z_variance() -> sp.Expr:
     """Equation (9) with the covariance of W printed below it."""
-    stdf, half = sp.sqrt(x**2 + y**2), {x: sp.S.Half, y: sp.S.Half}
-    first, second = sp.diff(stdf, x), sp.diff(stdf, y)
+    stdf = sp.sqrt(x**2 + y**2)
+    half = {x: sp.S.Half, y: sp.S.Half}
+    first = sp.diff(stdf, x)
+    second = sp.diff(stdf, y)
     return (
         stdf - 2 * (first * x + second * y) + first**2 * x + second**2 * y + 2 * first * second * (x + y - stdf)
     ).subs(half)
@@ -45,8 +47,10 @@ def _student_side(own: sp.Expr, other: sp.Expr) -> sp.Expr:
 
 
 _B = (a**-rho + 1) ** (-1 / rho)
-_S, _P = dependence, 1 / (beta - 2)
-_X, _Y = x ** (1 / _S), y ** (1 / _S)
+_S = dependence
+_P = 1 / (beta - 2)
+_X = x ** (1 / _S)
+_Y = y ** (1 / _S)
 _L = (_X + _Y) ** _S
 _LOGISTIC_M = (x * _X + y * _Y) * _L ** (1 - 1 / _S) / 2 - _L**2 / 2
 _LOGISTIC_N = (

@@ -18,7 +18,8 @@ _LOG_LIKELIHOOD = (
     + sp.log(1 + delta - delta * z**_tau - delta * _tau * z**_tau)
 )
 _DELTA_L = hill * (1 - 2 * rho) * (1 - rho) ** 3 * rho**-4 * (power_mean - 1 / (1 - rho))
-_EDGEWORTH, _LOST = 1 + 2 * quantile**2, "A small symbol may have been lost in our copy."
+_EDGEWORTH = 1 + 2 * quantile**2
+_LOST = "A small symbol may have been lost in our copy."
 
 CLAIMS = [
     Claim(

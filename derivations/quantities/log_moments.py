@@ -62,7 +62,8 @@ def _edgeworth_term(quantile: Number) -> Number:
 
     def excess_density(w: Number) -> Number:
         with digits(260):
-            k, root = mp.mpf(10) ** 80, mp.mpf(10) ** 40
+            k = mp.mpf(10) ** 80
+            root = mp.mpf(10) ** 40
             estimate = 1 / (1 - w / root)
             return root * (
                 mp.exp(k * mp.log(k * estimate) - k * estimate - mp.loggamma(k)) * estimate / root - mp.npdf(w)

@@ -23,7 +23,8 @@ VALUES = {
     nu: (R(3), R(3, 2), R(4)),
     correlation: (R(2, 5), R(-3, 7), R(1, 9)),
 }
-_DIGITS, _FAR_OUT = 800, -90
+_DIGITS = 800
+_FAR_OUT = -90
 
 
 def _logistic(p: Number, q: Number, s: Number) -> Number:
@@ -36,7 +37,8 @@ def _bpii(p: Number, q: Number, beta: Number) -> Number:
 
 
 def _cauchy_quadrant(p: Number, q: Number) -> Number:
-    first, second = mp.tan(mp.pi * p / 2), mp.tan(mp.pi * q / 2)
+    first = mp.tan(mp.pi * p / 2)
+    second = mp.tan(mp.pi * q / 2)
     return 2 / mp.pi * mp.atan(first * second / mp.sqrt(1 + first**2 + second**2))
 
 
@@ -84,10 +86,12 @@ def _simple_fraction(number: Number) -> Number:
 
 def _term(name: str, term: str, *arguments: Number) -> Number:
     count = len(_ARGUMENTS[term])
-    point, parameters = arguments[:count], arguments[count:]
+    point = arguments[:count]
+    parameters = arguments[count:]
     powers, diagonal = _peel(name, mp.one, mp.one, *parameters)
     terms = _peel(name, *point, *parameters)[1] if count == 2 else diagonal
-    tau, first = powers[1] - powers[0], int(powers[0] == 1)
+    tau = powers[1] - powers[0]
+    first = int(powers[0] == 1)
 
     def xi() -> Number:
         return terms[1] / terms[0] * diagonal[0] / diagonal[1]
@@ -151,7 +155,8 @@ def _quantities() -> dict[str, Any]:
         parameters = tuple(copulas.FAMILIES[name].typical) if name in copulas.FAMILIES else ()
         for term, arguments in _ARGUMENTS.items():
             if name != "independence" or term in ("eta", "L"):
-                derive, define = partial(_derived_term, name, term), partial(_term, name, term)
+                derive = partial(_derived_term, name, term)
+                define = partial(_term, name, term)
                 found[f"{name}_{term}"] = Quantity(
                     f"{term} of the model {name}", (*arguments, *parameters), derive, define, VALUES
                 )

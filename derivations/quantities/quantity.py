@@ -84,7 +84,8 @@ def entries(
     values: Mapping[sp.Symbol, tuple[sp.Expr, ...]] | None = None,
 ) -> dict[str, Quantity]:
     """A quantity for each entry of a vector or matrix, named as in mu_1 or C_12."""
-    derive, define = cache(derive), cache(define)
+    derive = cache(derive)
+    define = cache(define)
 
     def entry(i: int, j: int) -> Quantity:
         place = f"{i + 1}, {j + 1}" if len(shape) == 2 else i + 1

@@ -15,7 +15,8 @@ from tailproof.derivations.stdf import fitted_delta, joint_rate
 from tailproof.derivations.symbols import alpha, delta, eta, log_z, rho, s, t, tau, true_rho, true_tau, z
 
 VALUES = {joint_rate: (R(3, 10), R(2, 7), R(1, 9)), fitted_delta: (R(3, 10), R(-1, 11), R(7, 4))}
-_ETA_ONE, _FIT = {eta: 1, rho: -tau}, (tau, alpha)
+_ETA_ONE = {eta: 1, rho: -tau}
+_FIT = (tau, alpha)
 _quantity = partial(Quantity, values=VALUES)
 
 

@@ -23,7 +23,8 @@ _MOMENTS_TO_WEIGHTS = np.cos(np.outer(_ANGLES, np.arange(NODES))) * np.r_[1, np.
 
 @helper
 def _node(values: Any, start: int, size: int, k: int) -> float:
-    top, bottom = values[start], values[start + size - 1]
+    top = values[start]
+    bottom = values[start + size - 1]
     return (top + bottom) / 2 + (top - bottom) / 2 * _POSITIONS[k]
 
 
@@ -46,29 +47,40 @@ def _interpolate(points: Any, masses: Any, count: int, top: float, bottom: float
 @kernel
 def block_weights(values: Any) -> Any:
     """Node weights of the aligned blocks of LEAF, 2 LEAF, ... descending values, level after level."""
-    blocks, size, row, children = len(values) // LEAF, LEAF, 0, 0
+    blocks = len(values) // LEAF
+    size = LEAF
+    row = 0
+    children = 0
     weights = np.zeros((2 * blocks, NODES))
-    points, masses, work = np.empty(2 * NODES), np.empty(2 * NODES), np.empty(2 * NODES)
+    points = np.empty(2 * NODES)
+    masses = np.empty(2 * NODES)
+    work = np.empty(2 * NODES)
     while blocks > 0:
         for block in range(blocks):
             start = block * size
             count = LEAF if size == LEAF else 2 * NODES
             for i in range(count):
                 if size == LEAF:
-                    points[i], masses[i] = values[start + i], 1.0
+                    points[i] = values[start + i]
+                    masses[i] = 1.0
                 else:
-                    half, k = i // NODES, i % NODES
+                    half = i // NODES
+                    k = i % NODES
                     points[i] = _node(values, start + half * (size // 2), size // 2, k)
                     masses[i] = weights[children + 2 * block + half, k]
             _interpolate(points, masses, count, values[start], values[start + size - 1], work, weights[row + block])
-        children, row, blocks, size = row, row + blocks, blocks // 2, 2 * size
+        children = row
+        row = row + blocks
+        blocks = blocks // 2
+        size = 2 * size
     return weights
 
 
 @helper
 def pad(nodes: Any, masses: Any, used: int) -> int:
     while used % LANES:
-        nodes[used], masses[used] = nodes[0], 0.0
+        nodes[used] = nodes[0]
+        masses[used] = 0.0
         used += 1
     return used
 
@@ -76,24 +88,35 @@ def pad(nodes: Any, masses: Any, used: int) -> int:
 @helper
 def summarise(values: Any, weights: Any, count: int, threshold: float, nodes: Any, masses: Any) -> int:
     """Fills nodes (log excesses) and masses (summing to 1) for values[:count]; returns how many."""
-    used, start, each = 0, 0, 1 / count
+    used = 0
+    start = 0
+    each = 1 / count
     while start < count:
-        size, row, blocks, chosen, chosen_row = LEAF, 0, len(values) // LEAF, 0, 0
+        size = LEAF
+        row = 0
+        blocks = len(values) // LEAF
+        chosen = 0
+        chosen_row = 0
         while start & (size - 1) == 0 and start + size <= count:
             bottom = values[start + size - 1]
             if values[start] - bottom > bottom - threshold:
                 break
-            chosen, chosen_row = size, row + start // size
-            size, row, blocks = 2 * size, row + blocks, blocks // 2
+            chosen = size
+            chosen_row = row + start // size
+            size = 2 * size
+            row = row + blocks
+            blocks = blocks // 2
         if chosen:
             for k in range(NODES):
                 nodes[used + k] = _node(values, start, chosen, k) - threshold
                 masses[used + k] = weights[chosen_row, k] * each
-            used, start = used + NODES, start + chosen
+            used = used + NODES
+            start = start + chosen
             continue
         for i in range(start, min(start + LEAF, count)):
             if i == start or values[i] != values[i - 1]:
-                nodes[used], masses[used] = max(values[i] - threshold, 0.0), 0.0
+                nodes[used] = max(values[i] - threshold, 0.0)
+                masses[used] = 0.0
                 used += 1
             masses[used - 1] += each
         start += LEAF
@@ -110,7 +133,8 @@ def summary_buffer(count: int) -> Any:
 def power_means(values: Any, weights: Any, counts: Any, thresholds: Any, powers: Any) -> Any:
     """The average of z^power over the top `count` values, at each threshold."""
     means = np.zeros(len(counts))
-    nodes, masses = summary_buffer(len(values)), summary_buffer(len(values))
+    nodes = summary_buffer(len(values))
+    masses = summary_buffer(len(values))
     for row in range(len(counts)):
         for i in range(summarise(values, weights, counts[row], thresholds[row], nodes, masses)):
             means[row] += masses[i] * np.exp(powers[row] * nodes[i])

@@ -18,7 +18,8 @@ def lower_entries(ranks: Any, per_rank: float, entries: Any) -> None:
 @kernel
 def running_counts(entries: Any, contraction: float, m: Any) -> Any:
     """The number of entries up to each m c, over m c."""
-    top, stretch = m.max(), 1 / contraction
+    top = m.max()
+    stretch = 1 / contraction
     counts = np.zeros(top + 2, np.int64)
     for entry in entries:
         counts[math.ceil(min(entry * stretch, top + 1))] += 1

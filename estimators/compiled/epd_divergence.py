@@ -38,9 +38,14 @@ Summary = tuple[Any, Any, int, bool]  # nodes, masses, how many are used, and wh
 def _data_share(nodes: Any, masses: Any, used: int, eta: float, delta: float, rho: float, alpha: float) -> Jet:
     f = f1 = f2 = f11 = f12 = f22 = 0.0
     for i in range(used):
-        t, w = _data_terms(nodes[i], eta, delta, rho, alpha), masses[i]
-        f, f1, f2 = f + w * t[0], f1 + w * t[1], f2 + w * t[2]
-        f11, f12, f22 = f11 + w * t[3], f12 + w * t[4], f22 + w * t[5]
+        t = _data_terms(nodes[i], eta, delta, rho, alpha)
+        w = masses[i]
+        f = f + w * t[0]
+        f1 = f1 + w * t[1]
+        f2 = f2 + w * t[2]
+        f11 = f11 + w * t[3]
+        f12 = f12 + w * t[4]
+        f22 = f22 + w * t[5]
     return f, f1, f2, f11, f12, f22
 
 
@@ -55,9 +60,14 @@ def model_share(eta: float, delta: float, rho: float, alpha: float, rough: bool)
     f = f1 = f2 = f11 = f12 = f22 = 0.0
     rule = _FINE_RULE if delta < _FINE_BELOW else _ROUGH_RULE if rough else _RULE
     for i in range(rule.shape[1]):
-        t, w = _model_terms(reach * rule[0, i], eta, delta, rho, alpha), reach * rule[1, i]
-        f, f1, f2 = f + w * t[0], f1 + w * t[1], f2 + w * t[2]
-        f11, f12, f22 = f11 + w * t[3], f12 + w * t[4], f22 + w * t[5]
+        t = _model_terms(reach * rule[0, i], eta, delta, rho, alpha)
+        w = reach * rule[1, i]
+        f = f + w * t[0]
+        f1 = f1 + w * t[1]
+        f2 = f2 + w * t[2]
+        f11 = f11 + w * t[3]
+        f12 = f12 + w * t[4]
+        f22 = f22 + w * t[5]
     return f, f1, f2, f11, f12, f22
 
 
@@ -65,5 +75,6 @@ def model_share(eta: float, delta: float, rho: float, alpha: float, rough: bool)
 def divergence(summary: Summary, eta: float, delta: float, rho: float, alpha: float) -> Jet:
     """The paper's divergence plus 1 + 1/alpha."""
     nodes, masses, used, rough = summary
-    d, m = (_data_share(nodes, masses, used, eta, delta, rho, alpha), model_share(eta, delta, rho, alpha, rough))
+    d = _data_share(nodes, masses, used, eta, delta, rho, alpha)
+    m = model_share(eta, delta, rho, alpha, rough)
     return d[0] + m[0], d[1] + m[1], d[2] + m[2], d[3] + m[3], d[4] + m[4], d[5] + m[5]

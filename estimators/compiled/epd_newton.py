@@ -18,10 +18,14 @@ _delta_chart = generated(epd.delta_chart)
 _delta_from_density = generated(epd.delta_from_density)
 
 _MARGIN = 1e-9  # how far inside its open bound delta is kept, relatively
-_SMALLEST_ETA, _LARGEST_ETA, _STEEPEST_DENSITY = 1e-4, 50.0, 1e4
+_SMALLEST_ETA = 1e-4
+_LARGEST_ETA = 50.0
+_STEEPEST_DENSITY = 1e4
 _STEP_TOLERANCE, _ROUGH_TOLERANCE = 1e-5, 1e-2  # the step is still taken, leaving an error near its square
-_SAME_MINIMUM, _SKETCH_ERROR = 0.1, 0.02
-_MOST_STEPS, _MOST_HALVINGS = 200, 30
+_SAME_MINIMUM = 0.1
+_SKETCH_ERROR = 0.02
+_MOST_STEPS = 200
+_MOST_HALVINGS = 30
 _DUPLICATE = -1
 
 
@@ -38,7 +42,9 @@ def _descent_step(g1: float, g2: float, h11: float, h12: float, h22: float) -> t
         return (h12 * g2 - h22 * g1) / determinant, (h12 * g1 - h11 * g2) / determinant, True
     # For a 2 x 2 matrix, |H| is proportional to H^2 + |det H| I.
     size = abs(determinant) + 1e-12 * (h11 * h11 + h22 * h22)
-    a11, a12, a22 = h11 * h11 + h12 * h12 + size, h12 * (h11 + h22), h22 * h22 + h12 * h12 + size
+    a11 = h11 * h11 + h12 * h12 + size
+    a12 = h12 * (h11 + h22)
+    a22 = h22 * h22 + h12 * h12 + size
     scale = size * math.sqrt(a11 + a22)
     return (a12 * g2 - a22 * g1) / scale, (a12 * g1 - a11 * g2) / scale, False
 
@@ -62,13 +68,19 @@ def _descend(
         in_delta = delta < -0.5 and eta > -rho
         if in_delta:
             b, g1, g2, h11, h12, h22 = _delta_chart(eta, delta, rho, *jet[1:])
-            scale, room = 1.0, 1 + delta
+            scale = 1.0
+            room = 1 + delta
         else:
             b, g1, g2, h11, h12, h22 = _density_chart(eta, delta, rho, *jet[1:])
-            scale, room = max(b, 1 / unit), b
-        g2, h12, h22 = g2 * scale, h12 * scale, h22 * scale * scale
+            scale = max(b, 1 / unit)
+            room = b
+        g2 = g2 * scale
+        h12 = h12 * scale
+        h22 = h22 * scale * scale
         if fix_eta:
-            g1, h11, h12 = 0.0, 1.0, 0.0
+            g1 = 0.0
+            h11 = 1.0
+            h12 = 0.0
         if not math.isfinite(jet[0] + g1 + g2 + h11 + h12 + h22):
             break
         step1, step2, convex = _descent_step(g1, g2, h11, h12, h22)
@@ -84,7 +96,8 @@ def _descend(
         # Near the bound the curvature is huge, and a small step is no sign of a minimum.
         done = convex and longest < tolerance and (held or abs(step2) * scale < min(100 * tolerance, 0.05) * room)
         for halving in range(_MOST_HALVINGS):
-            new_eta, new_b = eta * math.exp(length * step1), b + length * step2 * scale
+            new_eta = eta * math.exp(length * step1)
+            new_b = b + length * step2 * scale
             new_delta = new_b if in_delta else _delta_from_density(new_eta, new_b, rho)
             new_delta = max(-1.0 if held else new_delta, _lowest_delta(new_eta, rho))
             if done:
@@ -97,7 +110,9 @@ def _descend(
             length *= 0.3
         else:
             break
-        eta, delta, jet = new_eta, new_delta, trial
+        eta = new_eta
+        delta = new_delta
+        jet = trial
         if eta > _LARGEST_ETA or delta * -rho / eta > _STEEPEST_DENSITY:
             return eta, delta, jet[0], RIDGE
         if eta < _SMALLEST_ETA:
@@ -116,10 +131,14 @@ def fit_thresholds(
     the median log excess, or is 1 with fix_eta.
     """
     fits = np.empty((len(counts), 4))
-    nodes, masses = summary_buffer(len(values)), summary_buffer(len(values))
-    sums, rough_nodes, rough_masses = power_sums(values), np.empty(2 * MOST_BINS), np.empty(2 * MOST_BINS)
+    nodes = summary_buffer(len(values))
+    masses = summary_buffer(len(values))
+    sums = power_sums(values)
+    rough_nodes = np.empty(2 * MOST_BINS)
+    rough_masses = np.empty(2 * MOST_BINS)
     for row in range(len(counts)):
-        count, threshold = counts[row], thresholds[row]
+        count = counts[row]
+        threshold = thresholds[row]
         exact = (nodes, masses, summarise(values, weights, count, threshold, nodes, masses), np.bool_(False))
         rough = (
             rough_nodes,

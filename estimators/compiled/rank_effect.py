@@ -47,10 +47,15 @@ def sum_variances(
     variances = np.empty((len(thresholds), 2))
     effects = np.empty((2, grids.shape[1]))
     for row in range(len(thresholds)):
-        threshold, grid, phi = thresholds[row], grids[row], phis[row]
-        cutoff, in_tail, by_first = threshold + TIE_TOLERANCE, 0.0, 0.0
+        threshold = thresholds[row]
+        grid = grids[row]
+        phi = phis[row]
+        cutoff = threshold + TIE_TOLERANCE
+        in_tail = 0.0
+        by_first = 0.0
         for i in range(len(first)):
-            inside, gap = min(first[i], second[i]) > cutoff, second[i] - first[i]
+            inside = min(first[i], second[i]) > cutoff
+            gap = second[i] - first[i]
             in_tail += inside
             by_first += inside * (0.5 + 0.5 * (gap > TIE_TOLERANCE) - 0.5 * (gap < -TIE_TOLERANCE))
         _margin_effect(phi, grid, threshold, etas[row], by_first / n, 1.0, frechet, effects[0])
@@ -60,10 +65,14 @@ def sum_variances(
         for i in range(len(first)):
             place1 = math.sqrt(max(first[i] - threshold, 0.0) * stretch)
             place2 = math.sqrt(max(second[i] - threshold, 0.0) * stretch)
-            in1, in2 = first[i] > cutoff, second[i] > cutoff
+            in1 = first[i] > cutoff
+            in2 = second[i] > cutoff
             own = (in1 & in2) * _look_up(phi, min(place1, place2))
             total = own + in1 * _look_up(effects[0], place1) + in2 * _look_up(effects[1], place2)
-            own_sum, own_squares = own_sum + own, own_squares + own * own
-            total_sum, total_squares = total_sum + total, total_squares + total * total
-        variances[row, 0], variances[row, 1] = own_squares - own_sum**2 / n, total_squares - total_sum**2 / n
+            own_sum = own_sum + own
+            own_squares = own_squares + own * own
+            total_sum = total_sum + total
+            total_squares = total_squares + total * total
+        variances[row, 0] = own_squares - own_sum**2 / n
+        variances[row, 1] = total_squares - total_sum**2 / n
     return variances

@@ -42,7 +42,8 @@ def _exp_parts(x: float) -> tuple[float, float, float]:
     k = rounded - _ROUNDER
     r = x - k * _LOG2_HIGH - k * _LOG2_LOW
     # Estrin's scheme: its short dependency chains keep the pipeline full.
-    c, r2 = _EXP_TAYLOR, r * r
+    c = _EXP_TAYLOR
+    r2 = r * r
     r4 = r2 * r2
     low = c[0] + c[1] * r + (c[2] + c[3] * r) * r2
     middle = c[4] + c[5] * r + (c[6] + c[7] * r) * r2
@@ -65,7 +66,8 @@ def expm1(x: float) -> float:
 @inline
 def box_cox(w: float, power: float) -> float:
     scale, r, p = _exp_parts(w * power)
-    near_zero, elsewhere = w * p, (scale * (1 + r * p) - 1) * (1 / power)
+    near_zero = w * p
+    elsewhere = (scale * (1 + r * p) - 1) * (1 / power)
     return near_zero if scale == 1 else elsewhere
 
 
@@ -77,7 +79,8 @@ def log(x: float) -> float:
     mantissa = _from_bits(bits - biased + _ONE_BITS)
     k = _from_bits(_ROUNDER_BITS + (biased >> 52)) - (_ROUNDER + 1023)
     s = (mantissa - 1) / (mantissa + 1)
-    c, q = _ATANH_TAYLOR, s * s
+    c = _ATANH_TAYLOR
+    q = s * s
     q2 = q * q
     q4 = q2 * q2
     low = c[0] + c[1] * q + (c[2] + c[3] * q) * q2

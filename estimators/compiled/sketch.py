@@ -32,11 +32,13 @@ def _first_below(values: Any, low: int, high: int, limit: float) -> int:
 @helper
 def sketch(values: Any, sums: Any, count: int, threshold: float, nodes: Any, masses: Any) -> int:
     """Halves the log excess from bin to bin, and gives each bin the two nodes that match three moments."""
-    start, used = 0, 0
+    start = 0
+    used = 0
     while start < count:
         is_last = used == 2 * (MOST_BINS - 1) or 64 * (count - start) <= count
         end = count if is_last else _first_below(values, start + 1, count, (values[start] + threshold) / 2)
-        share, per_value = (end - start) / count, 1 / (end - start)
+        share = (end - start) / count
+        per_value = 1 / (end - start)
         mean = (sums[end, 0] - sums[start, 0]) * per_value
         variance = max((sums[end, 1] - sums[start, 1]) * per_value - mean * mean, 1e-12)
         third = (sums[end, 2] - sums[start, 2]) * per_value - mean * (3 * variance + mean * mean)

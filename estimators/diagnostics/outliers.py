@@ -19,8 +19,10 @@ from tailproof.estimators.inputs import Columns
 from tailproof.estimators.notes import Notes
 
 _OUTLIER_LEVEL = 0.01
-_LEAST_ROBUST_ALPHA, _ROBUST_ALPHA = 0.25, 0.5
-_ROWS_KEPT, _ROWS_NAMED = 10, 5
+_LEAST_ROBUST_ALPHA = 0.25
+_ROBUST_ALPHA = 0.5
+_ROWS_KEPT = 10
+_ROWS_NAMED = 5
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,7 +69,9 @@ class OutlierCheck(Result):
 
 def _disagreement(pair: RankedPair, classical: Estimates, robust: Estimates, settings: Settings) -> float:
     """A Hausman test on log eta: the fit at alpha = 0 is efficient, so the variances subtract."""
-    limits, eta, alphas = LIMITS["epd"], robust.eta, (settings.alpha, 0.0)
+    limits = LIMITS["epd"]
+    eta = robust.eta
+    alphas = (settings.alpha, 0.0)
     variances = [limits.variance(eta, alpha, settings.rho) for alpha in alphas]
     known, ranked = sum_variances(
         pair,

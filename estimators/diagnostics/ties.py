@@ -57,7 +57,8 @@ def check_margins(sample: RankedSample, notes: Notes) -> None:
 
 def _spread(ranks: Floats, other: Floats, rows: Integers, stride: float) -> Floats:
     """These rows' ranks, each moved to a place inside its group of ties by an even, fixed sequence."""
-    sizes, spread = np.bincount(ranks.astype(np.int64)), ranks.copy()
+    sizes = np.bincount(ranks.astype(np.int64))
+    spread = ranks.copy()
     rows = rows[np.lexsort((other[rows], ranks[rows]))]
     groups = ranks[rows].astype(np.int64)
     spread[rows] = np.cumsum(sizes)[groups] - (sizes[groups] - 1) * (np.arange(len(rows)) * stride % 1)

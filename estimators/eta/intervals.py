@@ -27,7 +27,8 @@ def _law_eta(eta: Floats) -> Floats:
 
 def asymptotic_errors(estimates: Estimates, settings: Settings) -> Floats:
     """The limit law's standard error at the estimate, as if the margins were known."""
-    errors, fitted = np.full(len(estimates.m), np.nan), estimates.status != status.FAILED
+    errors = np.full(len(estimates.m), np.nan)
+    fitted = estimates.status != status.FAILED
     variance = LIMITS[settings.method].variance(_law_eta(estimates.eta[fitted]), settings.alpha, settings.rho)
     errors[fitted] = np.sqrt(variance / estimates.terms[fitted])
     return errors
@@ -53,10 +54,12 @@ def _anchors(m: Integers) -> Integers:
 
 
 def rank_errors(pair: RankedPair, estimates: Estimates, settings: Settings) -> Floats:
-    errors, fitted = asymptotic_errors(estimates, settings), np.flatnonzero(estimates.status != status.FAILED)
+    errors = asymptotic_errors(estimates, settings)
+    fitted = np.flatnonzero(estimates.status != status.FAILED)
     if len(fitted) == 0:
         return errors
-    etas, anchors = _law_eta(estimates.eta), fitted[_anchors(estimates.m[fitted])]
+    etas = _law_eta(estimates.eta)
+    anchors = fitted[_anchors(estimates.m[fitted])]
     ratios = rank_ratios(pair, estimates.threshold[anchors], etas[anchors], settings)
     ranked = errors**2 * np.interp(estimates.m, estimates.m[anchors], ratios)
     allowance = (_BIAS_ALLOWANCE * etas * estimates.m / pair.n) ** 2

@@ -54,7 +54,8 @@ def over_thresholds(kernel: Any, excesses: Excesses, counts: Integers, *options:
     """The rows that a compiled kernel returns, one per threshold."""
     from tailproof.estimators.compiled.blocks import block_weights
 
-    weights, size = block_weights(excesses.log_z), len(counts)
+    weights = block_weights(excesses.log_z)
+    size = len(counts)
     pieces = max(1, min(thread_count(), size // _THRESHOLDS_PER_THREAD), size // _THRESHOLDS_PER_CALL)
 
     def run(first: int) -> Floats:
@@ -137,14 +138,19 @@ METHODS = {
 
 def estimate(excesses: Excesses, method: str, alpha: float, rho: float) -> Estimates:
     """One bad threshold gets the status FAILED and leaves the others alone."""
-    spec, size = METHODS[method], len(excesses.m)
-    eta, delta, ended = np.full(size, np.nan), np.full(size, np.nan), np.full(size, status.FAILED)
+    spec = METHODS[method]
+    size = len(excesses.m)
+    eta = np.full(size, np.nan)
+    delta = np.full(size, np.nan)
+    ended = np.full(size, status.FAILED)
     usable = np.flatnonzero(excesses.exceedances >= spec.fewest)
     if len(usable):
         subset = excesses if len(usable) == size else excesses.at(usable)
         with np.errstate(all="ignore"):
             eta[usable], delta[usable], ended[usable] = spec.fit(subset, alpha, rho)
     failed = ~np.isfinite(eta) | (ended == status.FAILED)
-    eta[failed], delta[failed], ended[failed] = np.nan, np.nan, status.FAILED
+    eta[failed] = np.nan
+    delta[failed] = np.nan
+    ended[failed] = status.FAILED
     terms = excesses.exceedances if spec.strict else excesses.m
     return Estimates(excesses.m, excesses.exceedances, terms, excesses.threshold, eta, delta, ended)

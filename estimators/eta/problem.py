@@ -51,7 +51,8 @@ class Problem:
             m, rule = choose_m(self.pair, self.settings, m or "auto", self.notes)
         if checks.is_sequence(m):
             raise InputError("m must be one number here; use tail_dependence_path for several")
-        fitted, method = self.settings.estimate(self.pair, self.thresholds(m)), self.settings.method
+        fitted = self.settings.estimate(self.pair, self.thresholds(m))
+        method = self.settings.method
         if (above := int(fitted.exceedances[0])) < METHODS[method].fewest:
             found = "no value is" if above == 0 else f"only {above} values are" if above > 1 else "only 1 value is"
             raise InputError(

@@ -73,7 +73,8 @@ def _amse(pair: RankedPair, settings: Settings) -> float:
     pilot = pilot_settings.estimate(pair, np.array(candidate_range(pair.n)[1:]))
     if pilot.status[0] != status.CONVERGED:
         return np.nan
-    eta, limits = pilot.eta[0], LIMITS[settings.method]
+    eta = pilot.eta[0]
+    limits = LIMITS[settings.method]
     size = pilot.delta[0] / LIMITS["epd"].bias(eta, pilot_settings.alpha, pilot_settings.rho, _ASSUMED_RHO)[1]
     bias = (
         limits.bias(eta, settings.alpha, settings.rho, _ASSUMED_RHO)[0] * size * (pilot.m[0] / pair.n) ** _ASSUMED_RHO
@@ -114,5 +115,6 @@ def choose_m(pair: RankedPair, settings: Settings, rule: str, notes: Notes) -> t
         m = RULES[rule](pair, settings)
     if np.isnan(m):
         notes.warn(f"the {rule} rule finds no m for these data, so the power rule is used", FallbackWarning)
-        rule, m = "power", _power(pair, settings)
+        rule = "power"
+        m = _power(pair, settings)
     return round(float(np.clip(m, *candidate_range(pair.n)))), rule

@@ -50,16 +50,20 @@ def _corrected(ray: Ray, m: Integers, settings: StdfSettings, notes: Notes) -> F
 
 
 def _ratio(ray: Ray, m: Integers, settings: StdfSettings, notes: Notes) -> Floats:
-    a, large = settings.a, _large_multiple(ray, settings)
-    gap, contracted_gap = ray.gap(large, a), a * ray.gap(a * large, a)
+    a = settings.a
+    large = _large_multiple(ray, settings)
+    gap = ray.gap(large, a)
+    contracted_gap = a * ray.gap(a * large, a)
     if abs(a * gap - contracted_gap) < 1e-12 * ray.point.sum():
         notes.warn("the ratio estimator's denominator is 0, so its weights are those for rho = -1", FallbackWarning)
-        gap, contracted_gap = 1.0, a * derived.contracted_bias(a, FIXED_RHO.default)
+        gap = 1.0
+        contracted_gap = a * derived.contracted_bias(a, FIXED_RHO.default)
     return derived.ratio_estimate(ray.along(m), ray.along(m, a), gap, contracted_gap, a)
 
 
 def _kernel(ray: Ray, m: Integers, settings: StdfSettings, notes: Notes) -> Floats:
-    large, tau = _large_multiple(ray, settings), float(settings.tau)
+    large = _large_multiple(ray, settings)
+    tau = float(settings.tau)
     size = max(round(large * ray.point.sum()), 2)
     contractions = np.arange(1, size + 1) / (size + 1)
     shape = derived.contracted_bias(contractions, -tau)
@@ -82,7 +86,8 @@ def fit_delta(excesses: Excesses, tau: float, alpha: float) -> tuple[Floats, Flo
 
 
 def _robust(ray: Ray, m: Integers, settings: StdfSettings, notes: Notes) -> Floats:
-    (x, y), values = ray.point, np.full(len(m), np.nan)
+    (x, y) = ray.point
+    values = np.full(len(m), np.nan)
     excesses = RankedPair(tuple(ray.ranks), omega_through(x, y)).excesses(m)
     if not (usable := excesses.exceedances > 0).any():
         return values

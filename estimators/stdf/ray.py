@@ -20,7 +20,9 @@ def within_rows(multiple: Any, points: Floats, n: int) -> Any:
 
 class Ray:
     def __init__(self, ranks: Sequence[Floats], point: Floats) -> None:
-        self.ranks, self.point, self.n = ranks, point, len(ranks[0])
+        self.ranks = ranks
+        self.point = point
+        self.n = len(ranks[0])
 
     @cached_property
     def _row_entries(self) -> Floats:
@@ -63,7 +65,8 @@ class Ray:
         A row with entry s is counted from j = ceil(s + s / m) on. That is ceil(s) + 1 while m is small and
         ceil(s) afterwards, so each row changes the sum twice and the whole path is two running sums.
         """
-        top, power = int(m.max()), kernel_power()
+        top = int(m.max())
+        power = kernel_power()
         steps = np.arange(top + 1.0)
         before = np.r_[0, np.cumsum(steps ** (power - 1))]  # the sum over j below each index
         entries = self._entries[: np.searchsorted(self._entries, top, side="right")]

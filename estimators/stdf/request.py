@@ -32,7 +32,8 @@ class StdfRequest:
 
     @classmethod
     def checked(cls, settings: StdfSettings, n: int, points: Floats, m: object, max_m: int | None = None) -> Self:
-        method, counts = METHODS[settings.method], checks.Range(1, n - 1, "[]")
+        method = METHODS[settings.method]
+        counts = checks.Range(1, n - 1, "[]")
         points = np.atleast_2d(points)
         if settings.is_bivariate and points.shape[-1] != 2:
             raise InputError(f"method {settings.method} is bivariate; choose two columns or another method")

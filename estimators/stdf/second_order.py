@@ -19,7 +19,8 @@ from tailproof.estimators.stdf.ray import Ray
 
 CONTRACTION = A.default  # both papers' a and r
 _HIGHEST_RHO = -0.2  # nearer 0, b is so large that hardly any m is left
-_LOWEST_TAU, _HIGHEST_TAU = 0.3, 20.0
+_LOWEST_TAU = 0.3
+_HIGHEST_TAU = 20.0
 
 
 def _rho_from(gap: float, contracted_gap: float, r: float) -> float:

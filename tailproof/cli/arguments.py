@@ -23,7 +23,8 @@ def _ends_a_list(word: str, flag: str) -> bool:
 def spread_lists(arguments: Sequence[str], list_flags: Collection[str]) -> list[str]:
     """Rewrites `--alpha 0 0.5` as `--alpha 0 --alpha 0.5`, the only form that Typer reads."""
     spread: list[str] = []
-    flag, has_value = "", False
+    flag = ""
+    has_value = False
     for word in arguments:
         if flag and not has_value:
             spread.append(word)
@@ -32,7 +33,8 @@ def spread_lists(arguments: Sequence[str], list_flags: Collection[str]) -> list[
             spread += [spread.pop() + "," + word] if flag in _JOINED_FLAGS else [flag, word]
         else:
             name, equals, _ = word.partition("=")
-            flag, has_value = name if name in list_flags else "", bool(equals)
+            flag = name if name in list_flags else ""
+            has_value = bool(equals)
             spread.append(word)
     return spread
 

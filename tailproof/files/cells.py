@@ -160,7 +160,8 @@ def text_cells(text: str, delimiter: str | None) -> tuple[pd.DataFrame, str]:
     if not text or text.isspace():
         raise InputError("the file is empty; give a table with two numeric columns")
     if hint := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
-        delimiter, lines[0] = delimiter or hint[1], ""
+        delimiter = delimiter or hint[1]
+        lines[0] = ""
     delimiter = _DELIMITER_NAMES.get(delimiter, delimiter) if delimiter else _detect_delimiter(lines)
     if len(delimiter) != 1 or delimiter in '\n\r"' or not delimiter.isascii():
         raise InputError(f"--delimiter must be one plain character, tab or space; got {delimiter!r}")

@@ -28,7 +28,8 @@ _CLEANING = (
 
 
 def _pattern(decimal: str) -> str:
-    point, group = re.escape(decimal), "[,_]" if decimal == "." else "[._]"
+    point = re.escape(decimal)
+    group = "[,_]" if decimal == "." else "[._]"
     whole = f"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+|[1-9][0-9]?(?:,[0-9]{{2}})+,[0-9]{{3}})"
     return f"[+-]?(?:(?:{whole}(?:{point}[0-9]*)?|{point}[0-9]+)(?:[eE][+-]?[0-9]+)?|(?i:inf|infinity))"
 

@@ -44,7 +44,8 @@ def _listed(names: Sequence[str]) -> str:
 
 class _Table:
     def __init__(self, source: Source) -> None:
-        self._source, self._delimiter = source, ""
+        self._source = source
+        self._delimiter = ""
         self.layout = self._lay_out(cells.read_bytes(source.file), list(source.columns or ()))
         self.names = [name or f"column {i + 1}" for i, name in enumerate(self.layout.names)]
         sample = self.layout.body.head(cells.SAMPLE_LINES)
@@ -67,7 +68,8 @@ class _Table:
         return find_table(grid, self._source.header, wanted, self._delimiter)
 
     def numbers(self, position: int) -> pd.Series:
-        column, name = self.layout.body.iloc[:, position], self.names[position]
+        column = self.layout.body.iloc[:, position]
+        name = self.names[position]
         if column.dtype.kind == "O":
             column = parse_column(column, name, self._source.decimal, self._marks, self._delimiter)
         if (infinite := np.isinf(column)).any():
@@ -132,7 +134,8 @@ def read_columns(source: Source, pair: bool = True, every: bool = False) -> tupl
         checks.choice("--decimal", source.decimal, (".", ","))
     table = _Table(source)
     frame = pd.concat([table.numbers(i) for i in _chosen(table, source.columns, pair, every)], axis=1)
-    notes, layout = table.layout.notes, table.layout
+    notes = table.layout.notes
+    layout = table.layout
     if len(frame) > 3 and (frame.iloc[-1] != 0).all() and np.allclose(frame.iloc[:-1].sum(), frame.iloc[-1], 1e-9, 0):
         notes.append(f"left out line {frame.index[-1]}, which holds the sums of the columns")
         frame = frame.iloc[:-1]

@@ -60,7 +60,8 @@ def chi_curves(result: Chi, ax: Axes | None) -> Axes:
 
 
 def eta_heat_map(matrix: TailDependenceMatrix, ax: Axes | None) -> Axes:
-    size, names = len(matrix.columns), [label(name) for name in matrix.columns]
+    size = len(matrix.columns)
+    names = [label(name) for name in matrix.columns]
     ax = axes(ax, "", "")
     shown = np.where(np.eye(size, dtype=bool), np.nan, matrix.eta)
     image = ax.imshow(shown, cmap="RdBu_r", vmin=0, vmax=1)

@@ -43,7 +43,8 @@ def pickands_curve(fit: Pickands, interval: ConfidenceInterval[Values], ax: Axes
 
 
 def q_curve(fit: Pickands, interval: ConfidenceInterval[Values], ax: Axes | None) -> Axes:
-    ax, order = axes(ax, "x", "y"), np.argsort(fit.t)
+    ax = axes(ax, "x", "y")
+    order = np.argsort(fit.t)
     inner, outer = (fit.points[order] / np.asarray(end)[order, None] for end in (interval.high, interval.low))
     ax.plot([1, 0], [0, 1], color=GREY, lw=0.8, ls=":", label="independence")
     ax.plot([1, 1, 0], [0, 1, 1], color=GREY, lw=0.8, ls="--", label="perfect dependence")

@@ -66,7 +66,8 @@ class EtaEstimand:
     words: Sequence[str] = ("auto", *RULES)
 
     def __init__(self, method: EtaMethod) -> None:
-        self._method, self.uses_alpha = method, LIMITS[method].uses_alpha
+        self._method = method
+        self.uses_alpha = LIMITS[method].uses_alpha
 
     def truth(self, model: Sampler, tuning: Tuning) -> float:
         return model.clean.eta
@@ -98,7 +99,8 @@ class StdfEstimand:
     words: Sequence[str] = ("auto",)  # the median over m
 
     def __init__(self, method: str) -> None:
-        self._method, self.uses_alpha = method, "alpha" in stdf_methods.METHODS[method].parameters
+        self._method = method
+        self.uses_alpha = "alpha" in stdf_methods.METHODS[method].parameters
 
     def _point(self, dimension: int, tuning: Tuning) -> Floats:
         centre = np.full(dimension, 1 / dimension)
@@ -111,7 +113,8 @@ class StdfEstimand:
         return float(model.clean.stdf(self._point(model.dimension, tuning)))
 
     def theory(self, model: Sampler, n: int, alpha: float, m: int, tuning: Tuning) -> tuple[float, float]:
-        point, options = self._point(model.dimension, tuning), self._options(alpha, tuning)
+        point = self._point(model.dimension, tuning)
+        options = self._options(alpha, tuning)
         try:
             bias = float(stdf_bias(model, point, n=n, m=m, **options))
         except InputError:  # the model has no second-order term to give
@@ -123,20 +126,23 @@ class StdfEstimand:
 
     def run(self, prepared: RankedSample, alpha: float, m: Sequence[int | str], tuning: Tuning, rng: Seed) -> Floats:
         settings = StdfSettings.checked(**self._options(alpha, tuning))
-        point, rows = self._point(len(prepared.names), tuning), np.full((5, len(m)), np.nan)
+        point = self._point(len(prepared.names), tuning)
+        rows = np.full((5, len(m)), np.nan)
         is_word = np.array([isinstance(k, str) for k in m])
         for chosen, counts in ((is_word, None), (~is_word, [k for k in m if not isinstance(k, str)])):
             if not chosen.any():
                 continue
             request = StdfRequest.checked(settings, prepared.n, point, counts)
             values = request.values(prepared.ranks, Notes(quiet=True))
-            rows[0, chosen], rows[3, chosen] = request.clipped(values)[0], np.isfinite(values[0])
+            rows[0, chosen] = request.clipped(values)[0]
+            rows[3, chosen] = np.isfinite(values[0])
             rows[4, chosen] = np.median(request.m) if request.aggregate else request.m
             if tuning.interval is not None:
                 checks.choice("the stdf's interval", tuning.interval, ("default", "bootstrap"))
                 resampling = Resampling(tuning.resamples, tuning.block_length, rng)
                 band = request.interval(prepared, values, tuning.level, resampling, True)
-                rows[1, chosen], rows[2, chosen] = band.low[0], band.high[0]
+                rows[1, chosen] = band.low[0]
+                rows[2, chosen] = band.high[0]
         return rows
 
 

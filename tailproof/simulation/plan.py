@@ -62,7 +62,8 @@ class Plan:
         with single_threaded():
             for number in range(batch.first, batch.first + batch.size):
                 value, low, high, converged, m = self._replicate(model, number)
-                error, covered = value - truth, (low <= truth) & (truth <= high)
+                error = value - truth
+                covered = (low <= truth) & (truth <= high)
                 terms = [np.isfinite(value), error, error**2, error**4, np.isfinite(high - low), covered, high - low]
                 sums += np.nan_to_num([*terms, converged, m], posinf=0, neginf=0)
         return batch, sums

@@ -112,7 +112,8 @@ def _statistics(sums: Floats, truth: float, replicates: int) -> dict[str, Any]:
     with np.errstate(all="ignore"):
         count = total["fitted"]
         bias, mse, fourth = (total[name] / count for name in ("error", "square", "fourth"))
-        coverage, error = (total["covered"] / total["intervals"], np.sqrt(np.maximum(mse - bias**2, 0) / (count - 1)))
+        coverage = total["covered"] / total["intervals"]
+        error = np.sqrt(np.maximum(mse - bias**2, 0) / (count - 1))
         values = {
             "mean": truth + bias,
             "bias": bias,

@@ -115,7 +115,8 @@ def _loss_alae(data: Table) -> RankedSample:
 def _entries(
     monte_carlo: bool, data: RankedSample | None, batch: tuple[str, Sequence[Claim | TableEntry]]
 ) -> list[Entry]:
-    paper, entries = batch[0], []
+    paper = batch[0]
+    entries = []
     for claim in batch[1]:
         evidence = _judge(claim, monte_carlo) if isinstance(claim, Claim) else recompute(claim, data)
         stated: dict[str, Any] = {"place": claim.place, "recorded": claim.recorded, "remark": claim.remark}
@@ -164,7 +165,8 @@ def audit(
     workers = min(worker_count(jobs), len(groups))
     # A paper's claims share their derivations, so each paper stays in one process.
     batches = groups if workers > 1 else [(name, [claim]) for name, claims in groups for claim in claims]
-    judge, entries = partial(_entries, monte_carlo, None if data is None else _loss_alae(data)), []
+    judge = partial(_entries, monte_carlo, None if data is None else _loss_alae(data))
+    entries = []
     with (
         progress_of("Claims", sum(len(claims) for _, claims in groups), progress) as advance,
         closing(run_in_order(judge, batches, max(workers, 1), None)) as results,

@@ -19,7 +19,9 @@ from tailproof.verify import simulations
 from tailproof.verify.simulations import Draws, Simulated, covariance_of
 
 Point = Mapping[str, float]
-STDF_N, STDF_M, STDF_SAMPLES = 40_000, 400, 4000
+STDF_N = 40_000
+STDF_M = 400
+STDF_SAMPLES = 4000
 _KEPT = 5 * STDF_M  # ranks beyond this are never counted
 _HALF = np.array([0.5, 0.5])
 
@@ -27,7 +29,8 @@ _HALF = np.array([0.5, 0.5])
 @cache
 def logistic_rays() -> list[list[Any]]:
     """The top ranks of many logistic(1/2) samples."""
-    random, samples = np.random.default_rng(0), []
+    random = np.random.default_rng(0)
+    samples = []
     for _ in range(STDF_SAMPLES):
         sample = Logistic(0.5).sample(STDF_N, random)
         top = sample[np.maximum(*sample.T) > 1 - 1.2 * _KEPT / STDF_N]
@@ -57,7 +60,8 @@ def stdf_variance(method: StdfMethod, a: float = 0.4, alpha: float = 0.0) -> Sim
 
 
 def _w_bar(point: Point) -> Simulated:
-    t, sides = point["t"], np.array([1, point["r"]])
+    t = point["t"]
+    sides = np.array([1, point["r"]])
     rate = sides.sum() - Logistic(0.5).stdf(sides)
     return stdf_covariance(lambda ray: t * ray.empirical(t * STDF_M) / rate, lambda ray: ray.empirical(STDF_M), sides)
 
@@ -68,7 +72,8 @@ def _powers(point: Point) -> Draws:
 
 
 def _fit_statistics(point: Point) -> Draws:
-    eta, power = point["eta"], -point["alpha"] * (1 + 1 / point["eta"])
+    eta = point["eta"]
+    power = -point["alpha"] * (1 + 1 / point["eta"])
     terms = ((power, 0), (power + point["rho"] / eta, 0), (power, 1))
     return simulations.power_statistics(eta, terms, point.get("rho_0", point["rho"]))
 

@@ -12,7 +12,8 @@ from tailproof.estimators.eta.methods import estimate
 from tailproof.estimators.eta.tail import Excesses
 from tailproof.estimators.stdf.methods import fit_delta
 
-M, SAMPLES = 5000, 2000
+M = 5000
+SAMPLES = 2000
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,8 @@ def covariance_of(first: Floats, second: Floats) -> Simulated:
 
 def _log_excesses(eta: float, true_rho: float, signs: Floats, rng: int) -> Iterator[Floats]:
     """Descending log excesses from the quantiles in Theorem 1 of Dutang et al., with lambda xi c^rho_0 = sign."""
-    random, tau = np.random.default_rng(rng), -true_rho / eta
+    random = np.random.default_rng(rng)
+    tau = -true_rho / eta
     for sign in signs:
         arrivals = np.cumsum(random.standard_exponential(M + 1))
         t = arrivals / arrivals[-1]

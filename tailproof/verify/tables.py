@@ -27,12 +27,11 @@ def recompute(entry: TableEntry, data: RankedSample | None) -> dict[str, Any]:
     """The verdict and its evidence. `data` holds the two Loss-ALAE columns, or is None."""
     if entry.model:
         row = _study(entry.model, entry.n, entry.method, entry.m)
-        value, error = (row[entry.statistic], np.sqrt(2) * row["mse_se" if entry.statistic == "mse" else "bias_se"])
+        value = row[entry.statistic]
+        error = np.sqrt(2) * row["mse_se" if entry.statistic == "mse" else "bias_se"]
         z = (value - entry.printed) / error
-        differs, reason = (
-            abs(z) > _REJECTION,
-            f"{_SAMPLES:,} simulated samples give {value:.4g}, {abs(z):.1f} standard errors away",
-        )
+        differs = abs(z) > _REJECTION
+        reason = f"{_SAMPLES:,} simulated samples give {value:.4g}, {abs(z):.1f} standard errors away"
         evidence = {"monte_carlo": {"value": value, "standard_error": error, "z_printed": z, "z_derived": None}}
     elif data is None:
         return {"verdict": "undecided", "recorded": "undecided", "reason": "this needs the Loss-ALAE data: give --data"}
@@ -41,6 +40,7 @@ def recompute(entry: TableEntry, data: RankedSample | None) -> dict[str, Any]:
             settings.estimate(settings.pair(data), np.array([entry.m])).eta[0]
             for settings in (Settings.checked(entry.method, margins=margins) for margins in ("frechet", "pareto"))
         )
-        differs, evidence = abs(value - entry.printed) > _PRINTED_DIGITS, {}
+        differs = abs(value - entry.printed) > _PRINTED_DIGITS
+        evidence = {}
         reason = f"the data give {value:.4f} on Frechet margins, and {on_pareto:.4f} on Pareto margins"
     return {"verdict": "differs" if differs else "undecided", "reason": reason, "derived": f"{value:.6g}", **evidence}
