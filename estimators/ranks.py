@@ -7,13 +7,12 @@ import numpy as np
 
 from tailproof.core import checks
 from tailproof.core.options import RNG, TIES, Ties
-from tailproof.core.types import Floats, Integers, Seed
+from tailproof.core.types import Flags, Floats, Integers, Seed
 from tailproof.estimators.parallel import ROWS_WORTH_THREADS, map_threads
 
 # Where in its group a tied value is placed, from the extreme end. "max" is the largest ordinary rank.
 _TIE_PLACES = {"average": 0.5, "min": 1.0, "max": 0.0, "random": 0.5}
 _ALL_BUT_SIGN = np.iinfo(np.int64).max
-_NONE = np.empty(0, np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +23,9 @@ class TieGroups:
     size: Integers
 
 
+_NO_TIES = TieGroups(np.empty(0, np.int64), np.empty(0, np.int64))
+
+
 @dataclass(frozen=True, eq=False)
 class RankedColumn:
     """Rank 1 is the largest value."""
@@ -32,8 +34,8 @@ class RankedColumn:
     groups: TieGroups
 
 
-def _nearly_descending(column: Floats) -> tuple[Integers, Integers]:
-    """The rows in order of their leading bits, and the places that the next place equals in those bits.
+def _nearly_descending(column: Floats) -> tuple[Integers, Flags]:
+    """The rows in order of their leading bits, and whether each shares those bits with the next.
 
     Sorting integers that carry their row in the lowest bits is several times quicker than an argsort.
     """
@@ -48,32 +50,34 @@ def _nearly_descending(column: Floats) -> tuple[Integers, Integers]:
     keys.sort()
     rows = np.bitwise_and(keys, row_mask, out=scratch)
     keys >>= row_bits
-    return rows, np.flatnonzero(keys[1:] == keys[:-1])
+    return rows, keys[1:] == keys[:-1]
 
 
-def _settle(column: Floats, rows: Integers, close: Integers) -> TieGroups:
-    """Orders the rows at the close places by their whole values, and finds the equal ones."""
-    is_close = np.zeros(len(rows), bool)
-    is_close[close] = is_close[close + 1] = True
-    places = np.flatnonzero(is_close)
+def _settle(column: Floats, rows: Integers, close: Flags) -> Flags:
+    """Orders the rows at the close places by their whole values. Returns where the next value is equal."""
+    involved = np.zeros(len(rows), bool)
+    involved[:-1] = close
+    involved[1:] |= close
+    (places,) = involved.nonzero()
     values = column[rows[places]]
     if (values[1:] > values[:-1]).any():
         order = np.argsort(-values)
         rows[places] = rows[places[order]]
         values = values[order]
-    edges = np.flatnonzero(np.r_[True, values[1:] != values[:-1], True])
-    sizes = np.diff(edges)
-    return TieGroups(places[edges[:-1][sizes > 1]], sizes[sizes > 1])
+    close[places[:-1]] = values[1:] == values[:-1]
+    return close
 
 
 def _ranked(column: Floats, place: float) -> RankedColumn:
     rows, close = _nearly_descending(column)
-    groups = _settle(column, rows, close) if len(close) else TieGroups(_NONE, _NONE)
     in_order = np.arange(1.0, len(column) + 1)
-    if len(groups.size):
-        offsets = np.repeat(groups.before + groups.size - np.cumsum(groups.size), groups.size)
-        shared = groups.before + 1 + place * (groups.size - 1)
-        in_order[offsets + np.arange(len(offsets))] = np.repeat(shared, groups.size)
+    groups = _NO_TIES
+    if close.any():
+        repeats = np.zeros(len(column) + 1, bool)  # whether each place equals the one before
+        repeats[1:-1] = _settle(column, rows, close)
+        (edges,) = (repeats[1:] != repeats[:-1]).nonzero()
+        groups = TieGroups(edges[::2], edges[1::2] - edges[::2] + 1)
+        in_order[repeats[1:] | repeats[:-1]] = (groups.before + 1 + place * (groups.size - 1)).repeat(groups.size)
     ranks = np.empty(len(column))
     ranks[rows] = in_order
     return RankedColumn(ranks, groups)

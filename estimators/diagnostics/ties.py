@@ -24,9 +24,10 @@ def _blur(column: RankedColumn, rows: Integers) -> tuple[float, int]:
     groups = column.groups
     if not len(groups.size) or not len(rows):
         return 0.0, 0
-    ranks = np.sort(column.ranks[rows])
     ends = groups.before + groups.size
-    members = np.searchsorted(ranks, ends, side="right") - np.searchsorted(ranks, groups.before, side="right")
+    ranks = column.ranks[rows]
+    ranks.sort()
+    members = ranks.searchsorted(ends, "right") - ranks.searchsorted(groups.before, "right")
     blur = members @ np.log(ends / (groups.before + 1)) / 2 / len(rows)
     return float(blur), int(groups.size[members > 0].max(initial=0))
 
