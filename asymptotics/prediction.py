@@ -102,15 +102,15 @@ def predicted_error(
     n = checks.Range(2, ends="[)").integer("n", n)
     omega = OMEGA.checked(omega)
     allowed_m = checks.Range(1, n - 1, "[]")
-    has_term = -np.inf < truth.rho < 0
+    has_term = truth._has_expansion and -np.inf < truth.rho < 0
     law = asymptotic_law(truth.eta, alpha, rho, truth.rho if has_term else None, method=method)
     notes = []
     if truth is not model:
         notes.append("the theory is that of the model without its outliers")
     if truth.eta == 1:
         notes.append("at eta = 1 ranking the margins lowers the variance for good, which this theory leaves out")
-    if truth.rho == 0:
-        notes.append("this tail has no power expansion, so the bias falls like 1 / log n and is not predicted")
+    if not truth._has_expansion:
+        notes.append("this tail has no power expansion, so the bias, which may fall like 1 / log n, is not predicted")
         counts = allowed_m.integers("m (needed for this model)", m)[()]
         variance = law.standard_error(counts) ** 2
         return PredictedError(repr(model), n, counts, omega, None, variance, None, None, law, tuple(notes))

@@ -1,6 +1,6 @@
 """The papers' models, each defined by its copula alone."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
@@ -9,12 +9,13 @@ import sympy as sp
 
 from tailproof.core.precision import exclusive, mp
 from tailproof.derivations.codegen import Function
-from tailproof.derivations.expansion import TailExpansion, expand_tail, joint_tail
+from tailproof.derivations.expansion import TailExpansion, exact_parameters, expand_tail, joint_tail
 from tailproof.derivations.symbols import t, u, v, x, y
 
 theta = sp.Symbol("theta", real=True)
 correlation = sp.Symbol("correlation", real=True)
 dependence = sp.Symbol("s", positive=True)  # of the logistic model
+first_weight, second_weight = sp.symbols("first_weight second_weight", positive=True)
 beta, nu = sp.symbols("beta nu", positive=True)
 
 
@@ -53,6 +54,15 @@ def mixed_stdf(first: sp.Expr, second: sp.Expr) -> sp.Expr:
     return first + second - theta * first * second / (first + second)
 
 
+def asymmetric_logistic_stdf(first: sp.Expr, second: sp.Expr) -> sp.Expr:
+    alone = (1 - first_weight) * first + (1 - second_weight) * second
+    return alone + logistic_stdf(first_weight * first, second_weight * second)
+
+
+def survival_copula(copula: sp.Expr) -> sp.Expr:
+    return u + v - 1 + copula.xreplace({u: 1 - u, v: 1 - v})
+
+
 def _archimax(stdf: Any) -> sp.Expr:
     return 1 / (1 + stdf(1 / u - 1, 1 / v - 1))
 
@@ -81,13 +91,22 @@ FAMILIES = {
     ),
     "clayton": Family(_clayton(u, v, theta), _THETA),
     "logistic": Family(sp.exp(-logistic_stdf(-sp.log(u), -sp.log(v))), _S),
+    "asymmetric_logistic": Family(
+        sp.exp(-asymmetric_logistic_stdf(-sp.log(u), -sp.log(v))),
+        {**_S, first_weight: sp.Rational(3, 7), second_weight: sp.Rational(8, 11)},
+    ),
     # P(X > x, Y > y) = (1 + x + y)^(2 - beta), so the survival copula is Clayton's.
-    "bpii": Family(u + v - 1 + _clayton(1 - u, 1 - v, 1 / (beta - 2)), {beta: sp.Rational(24, 7)}),
+    "bpii": Family(survival_copula(_clayton(u, v, 1 / (beta - 2))), {beta: sp.Rational(24, 7)}),
     # The density (1 + x^2 + y^2)^(-3/2) projects the uniform law on a sphere, so this is a solid angle.
     "cauchy_quadrant": Family(2 * sp.asin(sp.sin(sp.pi * u / 2) * sp.sin(sp.pi * v / 2)) / sp.pi),
     "archimax_logistic": Family(_archimax(logistic_stdf), _S),
     "archimax_mixed": Family(_archimax(mixed_stdf), _THETA),
     "student": Family(None, {nu: sp.Rational(17, 7), correlation: sp.Rational(3, 11)}),
+}
+# The other families' lower tails are the upper tails of families above, or have no power expansion.
+FAMILIES |= {
+    f"survival_{name}": Family(survival_copula(FAMILIES[name].copula), FAMILIES[name].typical)
+    for name in ("cauchy_quadrant", "archimax_logistic", "archimax_mixed")
 }
 
 # The normal copula's tail holds powers of log t, so it has no power expansion. Ledford and Tawn (1996) give:
@@ -154,8 +173,25 @@ def model_functions(
     )
 
 
+_EXTREMAL_COEFFICIENT = sp.Symbol("extremal_coefficient", positive=True)
+
+
+def _inverted_eta() -> sp.Expr:
+    """The joint tail of an inverted model is exp(-L(-log x, -log y)), and L is homogeneous."""
+    log_tail = _EXTREMAL_COEFFICIENT * sp.log(t)
+    return 1 / (t * sp.diff(log_tail, t))
+
+
+def exact_expansion(name: str, values: Sequence[float]) -> TailExpansion:
+    """With numbers for the parameters."""
+    exact = exact_parameters(dict(zip(FAMILIES[name].typical, values, strict=True)))
+    found = expansion(name)
+    return TailExpansion(*(tuple(part.xreplace(exact) for part in parts) for parts in (found.powers, found.terms)))
+
+
 def all_model_functions() -> list[Function]:
     functions = [Function("normal_eta", [correlation], NORMAL_ETA, "Cited from Ledford and Tawn (1996).")]
+    functions.append(Function("inverted_eta", [_EXTREMAL_COEFFICIENT], _inverted_eta(), "From L(1, 1)."))
     for name, family in FAMILIES.items():
         functions += model_functions(f"{name}_", family.copula, expansion(name), list(family.typical))
     return functions

@@ -124,6 +124,20 @@ def expand_tail(tail: sp.Expr, typical: Mapping[sp.Symbol, sp.Expr], differentia
     return TailExpansion(powers, tuple(_neat(term.coefficient / k) for term, k in zip(terms, divisors, strict=True)))
 
 
+@exclusive
+def mixed_expansion(first: TailExpansion, second: TailExpansion, weight: float) -> TailExpansion:
+    """Of a mixture with this weight on the first part. The parameters must be numbers."""
+    share = require_expression(weight, "the weight")
+    known = min(first._power(2), second._power(2))  # beyond a third term nothing is known
+    merged: dict[sp.Expr, sp.Expr] = {}
+    for factor, part in ((share, first), (1 - share, second)):
+        for power, term in zip(part.powers, part.terms, strict=True):
+            merged[power] = merged.get(power, 0) + factor * term
+    terms = {power: _neat(merged[power]) for power in sorted(merged) if power <= known}
+    powers = [power for power, term in terms.items() if term != 0][:3]
+    return TailExpansion(tuple(powers), tuple(terms[power] for power in powers))
+
+
 def joint_tail(copula: sp.Expr) -> sp.Expr:
     return t * x + t * y - 1 + copula.xreplace({u: 1 - t * x, v: 1 - t * y})
 

@@ -10,6 +10,11 @@ def normal_eta(correlation: Any) -> Any:
     return (1/2)*correlation + 1/2
 
 
+def inverted_eta(extremal_coefficient: Any) -> Any:
+    """From L(1, 1)."""
+    return (1.0/(extremal_coefficient))
+
+
 def independence_copula(u: Any, v: Any) -> Any:
     """C(u, v)."""
     return u*v
@@ -425,6 +430,290 @@ def logistic_drift(x: Any, y: Any, s: Any) -> Any:
     _3 = _1 + _2
     _4 = _3**s
     return -1/2*_3**(s - 1)*(-_1*_4 + _1*x - _2*_4 + _2*y)*(1.0/(-_4 + x + y))**2
+
+
+def asymmetric_logistic_copula(u: Any, v: Any, s: Any, first_weight: Any, second_weight: Any) -> Any:
+    """C(u, v)."""
+    _0 = log(u)
+    _1 = log(v)
+    _2 = (1.0/(s))
+    return exp(_0*(1 - first_weight) + _1*(1 - second_weight) - ((-_0*first_weight)**_2 + (-_1*second_weight)**_2)**s)
+
+
+def asymmetric_logistic_exponents(s: Any, first_weight: Any, second_weight: Any) -> tuple[Any, ...]:
+    """eta, tau, rho and the stdf's rho."""
+    return (
+        1,
+        1,
+        -1,
+        -1,
+    )
+
+
+def asymmetric_logistic_q1(t: Any, s: Any, first_weight: Any, second_weight: Any) -> Any:
+    """The rate of the second-order term."""
+    _0 = (1.0/(s))
+    _1 = first_weight + second_weight - (first_weight**_0 + second_weight**_0)**s
+    return -1/2*t*(1 - _1)*(2 - _1)*(1.0/(-_1))
+
+
+def asymmetric_logistic_L(x: Any, y: Any, s: Any, first_weight: Any, second_weight: Any) -> tuple[Any, ...]:
+    """The stdf and its slopes."""
+    _0 = (1.0/(s))
+    _1 = first_weight**_0*x**_0
+    _2 = second_weight**_0*y**_0
+    _3 = _1 + _2
+    _4 = _3**s
+    _5 = _4*(1.0/(_3))
+    return (
+        _4 - first_weight*x - second_weight*y + x + y,
+        _1*_5*(1.0/(x)) - first_weight + 1,
+        _2*_5*(1.0/(y)) - second_weight + 1,
+    )
+
+
+def asymmetric_logistic_c(x: Any, y: Any, s: Any, first_weight: Any, second_weight: Any) -> Any:
+    """c(x, y)."""
+    _0 = (1.0/(s))
+    _1 = first_weight**_0
+    _2 = second_weight**_0
+    return -(first_weight*x + second_weight*y - (_1*x**_0 + _2*y**_0)**s)*(1.0/(-first_weight - second_weight + (_1 + _2)**s))
+
+
+def asymmetric_logistic_c1(x: Any, y: Any, s: Any, first_weight: Any, second_weight: Any) -> Any:
+    """c1(x, y)."""
+    _0 = (1.0/(s))
+    _1 = first_weight**_0
+    _2 = second_weight**_0
+    _3 = _1 + _2
+    _4 = _3**s
+    _5 = -_4 + first_weight + second_weight
+    _6 = first_weight*x
+    _7 = second_weight*y
+    _8 = _1*x**_0
+    _9 = _2*y**_0
+    _10 = _8 + _9
+    _11 = _10**s
+    _12 = -_11 + _6 + _7
+    _13 = 2*_1
+    _14 = 2*_2
+    _15 = 3*first_weight
+    _16 = 3*second_weight
+    _17 = first_weight**2
+    _18 = second_weight**2
+    _19 = first_weight*second_weight
+    _20 = 3*_4
+    _21 = 2*s
+    _22 = _3**_21
+    _23 = _4*first_weight
+    _24 = _4*second_weight
+    _25 = _8*x
+    _26 = 2*y
+    _27 = _9*y
+    _28 = 2*x
+    _29 = _26*_8
+    _30 = 2*_6
+    _31 = 2*_7
+    _32 = _7*_9
+    _33 = x**2
+    _34 = _33*first_weight
+    _35 = y**2
+    _36 = _35*second_weight
+    _37 = _17*_33
+    _38 = _18*_35
+    _39 = _10**_21
+    _40 = _11*_9
+    _41 = _11*_8
+    return -_12*(_3*_5*(_11*_25 + _11*_27 + _11*_29 + _25*_26 - _25*_31 + _27*_28 - _27*_30 - _28*_32 + _28*_40 - _29*_6 + _30*_32 - _30*_40 - _30*_41 + _30*_7*_8 - _31*_40 - _31*_41 - _34*_8 - _34*_9 - _36*_8 - _36*_9 + _37*_8 + _37*_9 + _38*_8 + _38*_9 + _39*_8 + _39*_9)*(1.0/(_10))*(1.0/(_12))*(1.0/(-_1*_15 - _1*_16 + _1*_17 + _1*_18 + _1*_20 + _1*_22 + _13*_19 - _13*_23 - _13*_24 + _13 + _14*_19 - _14*_23 - _14*_24 + _14 - _15*_2 - _16*_2 + _17*_2 + _18*_2 + _2*_20 + _2*_22)) - 1)*(1.0/(-_5))
+
+
+def asymmetric_logistic_xi(x: Any, y: Any, s: Any, first_weight: Any, second_weight: Any) -> Any:
+    """xi(x, y)."""
+    _0 = (1.0/(s))
+    _1 = first_weight**_0
+    _2 = second_weight**_0
+    _3 = _1 + _2
+    _4 = _3**s
+    _5 = _1*x**_0
+    _6 = _2*y**_0
+    _7 = _5 + _6
+    _8 = first_weight*x
+    _9 = second_weight*y
+    _10 = _7**s
+    _11 = 2*_1
+    _12 = 2*_2
+    _13 = 3*first_weight
+    _14 = 3*second_weight
+    _15 = first_weight**2
+    _16 = second_weight**2
+    _17 = first_weight*second_weight
+    _18 = 3*_4
+    _19 = 2*s
+    _20 = _3**_19
+    _21 = _4*first_weight
+    _22 = _4*second_weight
+    _23 = _5*x
+    _24 = 2*y
+    _25 = _6*y
+    _26 = 2*x
+    _27 = _24*_5
+    _28 = 2*_8
+    _29 = 2*_9
+    _30 = _6*_9
+    _31 = x**2
+    _32 = _31*first_weight
+    _33 = y**2
+    _34 = _33*second_weight
+    _35 = _15*_31
+    _36 = _16*_33
+    _37 = _7**_19
+    _38 = _10*_6
+    _39 = _10*_5
+    return _3*(-_4 + first_weight + second_weight)*(_10*_23 + _10*_25 + _10*_27 + _23*_24 - _23*_29 + _25*_26 - _25*_28 - _26*_30 + _26*_38 - _27*_8 + _28*_30 - _28*_38 - _28*_39 + _28*_5*_9 - _29*_38 - _29*_39 - _32*_5 - _32*_6 - _34*_5 - _34*_6 + _35*_5 + _35*_6 + _36*_5 + _36*_6 + _37*_5 + _37*_6)*(1.0/(_7))*(1.0/(-_10 + _8 + _9))*(1.0/(-_1*_13 - _1*_14 + _1*_15 + _1*_16 + _1*_18 + _1*_20 + _11*_17 - _11*_21 - _11*_22 + _11 + _12*_17 - _12*_21 - _12*_22 + _12 - _13*_2 - _14*_2 + _15*_2 + _16*_2 + _18*_2 + _2*_20))
+
+
+def asymmetric_logistic_M(x: Any, y: Any, s: Any, first_weight: Any, second_weight: Any) -> Any:
+    """M(x, y)."""
+    _0 = (1.0/(s))
+    _1 = first_weight**_0*x**_0
+    _2 = second_weight**_0*y**_0
+    _3 = _1 + _2
+    _4 = _1*x
+    _5 = 2*y
+    _6 = _4*_5
+    _7 = _2*y
+    _8 = 2*x
+    _9 = _7*_8
+    _10 = _6*first_weight
+    _11 = _9*first_weight
+    _12 = x**2
+    _13 = _12*first_weight
+    _14 = y**2
+    _15 = _14*second_weight
+    _16 = _12*first_weight**2
+    _17 = _14*second_weight**2
+    _18 = _3**s
+    _19 = _18*_4
+    _20 = _18*_7
+    _21 = _3**(2*s)
+    _22 = _1*_18*_5
+    _23 = _18*_2*_8
+    return -1/2*(-_1*_13 - _1*_15 + _1*_16 + _1*_17 + _1*_21 + _10*second_weight - _10 + _11*second_weight - _11 - _13*_2 - _15*_2 + _16*_2 + _17*_2 - 2*_19*first_weight + _19 + _2*_21 - 2*_20*second_weight + _20 - _22*second_weight + _22 - _23*first_weight + _23 - _6*second_weight + _6 - _9*second_weight + _9)*(1.0/(_3))
+
+
+def asymmetric_logistic_N(x: Any, y: Any, s: Any, first_weight: Any, second_weight: Any) -> Any:
+    """N(x, y)."""
+    _0 = (1.0/(s))
+    _1 = first_weight**_0*x**_0
+    _2 = second_weight**_0*y**_0
+    _3 = _1 + _2
+    _4 = 2*_0
+    _5 = first_weight**_4*x**_4
+    _6 = _5*y
+    _7 = x**2
+    _8 = 12*s
+    _9 = _8*first_weight
+    _10 = _7*_9
+    _11 = _10*_6
+    _12 = second_weight**_4*y**_4
+    _13 = _12*y
+    _14 = _10*_13
+    _15 = y**2
+    _16 = _15*x
+    _17 = _5*_8
+    _18 = _17*second_weight
+    _19 = _16*_18
+    _20 = _12*x
+    _21 = _15*_20
+    _22 = _21*second_weight
+    _23 = 4*s
+    _24 = _23*_5
+    _25 = (_7*x)
+    _26 = _25*first_weight
+    _27 = _12*_23
+    _28 = (_15*y)
+    _29 = _28*second_weight
+    _30 = first_weight**2
+    _31 = _30*_8
+    _32 = _31*_7
+    _33 = _32*_6
+    _34 = _13*_32
+    _35 = second_weight**2
+    _36 = _17*_35
+    _37 = _16*_36
+    _38 = _35*_8
+    _39 = _21*_38
+    _40 = 24*first_weight
+    _41 = _1*_2
+    _42 = _41*s
+    _43 = _42*y
+    _44 = _43*_7
+    _45 = _40*_44
+    _46 = 24*_42
+    _47 = _16*second_weight
+    _48 = _25*(_30*first_weight)
+    _49 = _28*(_35*second_weight)
+    _50 = 8*_42
+    _51 = _40*_42
+    _52 = 24*_30*_44
+    _53 = _35*_46
+    _54 = _3**(3*s)
+    _55 = _23*_54
+    _56 = _3**s
+    _57 = _56*_8
+    _58 = _6*x
+    _59 = _57*_58
+    _60 = _20*y
+    _61 = _57*_60
+    _62 = _56*_7
+    _63 = _3**(2*s)
+    _64 = _63*_8
+    _65 = _6*_64
+    _66 = _20*_64
+    _67 = _15*_56
+    _68 = _56*s
+    _69 = _40*_68
+    _70 = _58*_69
+    _71 = _60*second_weight
+    _72 = _64*x
+    _73 = _12*_62
+    _74 = _41*y
+    _75 = _56*x
+    _76 = _30*_62
+    _77 = 3*_41
+    _78 = _43*_75
+    _79 = 7*_42
+    _80 = 36*_78
+    return -1/24*_0*(-_11*second_weight + _11 - _12*_38*_67 - _12*_55 + _13*_64*second_weight - _14*second_weight + _14 + _16*_35*_51 - _16*_53 - _17*_76 + _18*_67 - _19*first_weight + _19 + _22*_8 - _22*_9 - _24*_26 - _24*_29 + _24*_48 + _24*_49 + _24*_62 - _26*_27 - _26*_50 - _27*_29 + _27*_48 + _27*_49 + _27*_67 - _29*_50 - _31*_73 + _33*second_weight - _33 + _34*second_weight - _34 - _36*_67 + _37*first_weight - _37 + _39*first_weight - _39 + _41*_62*_9 + _41*_67*_8*second_weight - _41*_72 + 24*_43*_63*second_weight - _45*second_weight + _45 + _46*_47 - _46*_76 - _47*_51 + _48*_50 + _49*_50 - _5*_55 + _5*_72*first_weight - _50*_54 + _51*_63*x + _52*second_weight - _52 - _53*_67 + _59*second_weight - _59 + _61*first_weight - _61 - _62*_77 + _62*_79 - _64*_74 + _65*second_weight - _65 + _66*first_weight - _66 - _67*_77 + _67*_79 + 24*_68*_71 - _69*_71 - _70*second_weight + _70 + _73*_9 + 6*_74*_75 - 48*_78*first_weight*second_weight - 30*_78 + _80*first_weight + _80*second_weight)*(1.0/(_3))**2
+
+
+def asymmetric_logistic_drift(x: Any, y: Any, s: Any, first_weight: Any, second_weight: Any) -> Any:
+    """drift(x, y)."""
+    _0 = (1.0/(s))
+    _1 = first_weight**_0*x**_0
+    _2 = second_weight**_0*y**_0
+    _3 = _1 + _2
+    _4 = first_weight*x
+    _5 = second_weight*y
+    _6 = _3**s
+    _7 = _1*x
+    _8 = 2*y
+    _9 = _2*y
+    _10 = 2*x
+    _11 = _1*_8
+    _12 = 2*_4
+    _13 = 2*_5
+    _14 = _2*_5
+    _15 = x**2
+    _16 = _15*first_weight
+    _17 = y**2
+    _18 = _17*second_weight
+    _19 = _15*first_weight**2
+    _20 = _17*second_weight**2
+    _21 = _3**(2*s)
+    _22 = _2*_6
+    _23 = _1*_6
+    return (1/2)*(_1*_12*_5 - _1*_16 - _1*_18 + _1*_19 + _1*_20 + _1*_21 - _10*_14 + _10*_22 + _10*_9 - _11*_4 + _11*_6 + _12*_14 - _12*_22 - _12*_23 - _12*_9 - _13*_22 - _13*_23 - _13*_7 - _16*_2 - _18*_2 + _19*_2 + _2*_20 + _2*_21 + _6*_7 + _6*_9 + _7*_8)*(1.0/(_3))*(1.0/(_4 + _5 - _6))**2
 
 
 def bpii_copula(u: Any, v: Any, beta: Any) -> Any:
@@ -1106,3 +1395,287 @@ def student_drift(x: Any, y: Any, nu: Any, correlation: Any) -> Any:
     _33 = x**_32
     _34 = y**_32
     return -_13**(-_8)*_3*_5*_7*(_0*_7*nu*gamma(_6))**_8*(_2*_27*_34*correlation*nu*y + 2*_2*_27*_34*correlation*y + _21*_33*_4*correlation*nu*x + 2*_21*_33*_4*correlation*x - _22*x**_14 - _28*y**_14 - _30*nu - _30 - _31*nu - _31)*(1.0/(_13))*(1.0/(nu + 2))**2*gamma(_6 + 1)/(_0*sqrt(-(correlation - 1)*(correlation + 1)))
+
+
+def survival_cauchy_quadrant_copula(u: Any, v: Any) -> Any:
+    """C(u, v)."""
+    return u + v + 2*(1.0/(pi))*asin(sin(pi*(1/2 - 1/2*u))*sin(pi*(1/2 - 1/2*v))) - 1
+
+
+def survival_cauchy_quadrant_exponents() -> tuple[Any, ...]:
+    """eta, tau, rho and the stdf's rho."""
+    return (
+        1/2,
+        2,
+        -1,
+        -1,
+    )
+
+
+def survival_cauchy_quadrant_q1(t: Any) -> Any:
+    """The rate of the second-order term."""
+    return -1/6*pi**2*t**2
+
+
+def survival_cauchy_quadrant_L(x: Any, y: Any) -> tuple[Any, ...]:
+    """The stdf and its slopes."""
+    return (
+        x + y,
+        1,
+        1,
+    )
+
+
+def survival_cauchy_quadrant_c(x: Any, y: Any) -> Any:
+    """c(x, y)."""
+    return x*y
+
+
+def survival_cauchy_quadrant_c1(x: Any, y: Any) -> Any:
+    """c1(x, y)."""
+    return (1/4)*x*y*(x**2 + y**2 - 2)
+
+
+def survival_cauchy_quadrant_xi(x: Any, y: Any) -> Any:
+    """xi(x, y)."""
+    return (1/2)*(x**2 + y**2)
+
+
+def survival_cauchy_quadrant_M(x: Any, y: Any) -> Any:
+    """M(x, y)."""
+    return -1/2*pi*x*y
+
+
+def survival_cauchy_quadrant_N(x: Any, y: Any) -> Any:
+    """N(x, y)."""
+    return (1/48)*x*y*(x**2 + y**2)*(pi**2*pi)
+
+
+def survival_cauchy_quadrant_drift(x: Any, y: Any) -> Any:
+    """drift(x, y)."""
+    return -1/6*pi*(x**2 + y**2)*(1.0/(x))*(1.0/(y))
+
+
+def survival_archimax_logistic_copula(u: Any, v: Any, s: Any) -> Any:
+    """C(u, v)."""
+    _0 = u - 1
+    _1 = (1.0/(s))
+    return _0 + v + (1.0/((((1.0/(-_0)) - 1)**_1 + ((1.0/(1 - v)) - 1)**_1)**s + 1))
+
+
+def survival_archimax_logistic_exponents(s: Any) -> tuple[Any, ...]:
+    """eta, tau, rho and the stdf's rho."""
+    return (
+        1,
+        1,
+        -1,
+        -1,
+    )
+
+
+def survival_archimax_logistic_q1(t: Any, s: Any) -> Any:
+    """The rate of the second-order term."""
+    _0 = 2**s
+    return t*(_0 - 1)/_0
+
+
+def survival_archimax_logistic_L(x: Any, y: Any, s: Any) -> tuple[Any, ...]:
+    """The stdf and its slopes."""
+    _0 = (1.0/(s))
+    _1 = x**(-_0)
+    _2 = y**(-_0)
+    _3 = _1 + _2
+    _4 = _3**s
+    _5 = 1/_4
+    _6 = _4*x
+    _7 = _4*y
+    _8 = _5*(_6 + _7 - 1)
+    _9 = (1.0/(_3))
+    _10 = _1*_9*(1.0/(x))
+    _11 = -_4
+    _12 = _4*_9
+    _13 = _2*_9*(1.0/(y))
+    return (
+        _8,
+        _10*_8 + _5*(-_1*_12 - _10*_7 - _11),
+        _13*_8 + _5*(-_11 - _12*_2 - _13*_6),
+    )
+
+
+def survival_archimax_logistic_c(x: Any, y: Any, s: Any) -> Any:
+    """c(x, y)."""
+    _0 = (1.0/(s))
+    return 2**s*(y**(-_0) + x**(-_0))**(-s)
+
+
+def survival_archimax_logistic_c1(x: Any, y: Any, s: Any) -> Any:
+    """c1(x, y)."""
+    _0 = 2**s
+    _1 = (1.0/(s))
+    _2 = x**_1
+    _3 = y**_1
+    _4 = 1/_3 + 1/_2
+    _5 = _4**s
+    _6 = _2*_5
+    _7 = _3*_5
+    _8 = _0*_6
+    _9 = _0*_7
+    return _0*_4**(-2*s)*(-_0*_2 - _0*_3 + _6 + _7 + _8*y - _8 + _9*x - _9)*(1.0/(_0 - 1))*(1.0/(_2 + _3))
+
+
+def survival_archimax_logistic_xi(x: Any, y: Any, s: Any) -> Any:
+    """xi(x, y)."""
+    _0 = 2**s
+    _1 = (1.0/(s))
+    _2 = x**_1
+    _3 = y**_1
+    _4 = (1/_3 + 1/_2)**s
+    return _0*(_2*_4*y - _2 + _3*_4*x - _3)*(1.0/(_0 - 1))*(1.0/(_2 + _3))/_4
+
+
+def survival_archimax_logistic_M(x: Any, y: Any, s: Any) -> Any:
+    """M(x, y)."""
+    _0 = (1.0/(s))
+    _1 = x**_0
+    _2 = y**_0
+    _3 = 1/_2 + 1/_1
+    _4 = _3**s
+    return -_3**(-2*s)*(_1*_4*y - _1 + _2*_4*x - _2)*(1.0/(_1 + _2))
+
+
+def survival_archimax_logistic_N(x: Any, y: Any, s: Any) -> Any:
+    """N(x, y)."""
+    _0 = (1.0/(s))
+    _1 = x**_0
+    _2 = y**_0
+    _3 = 1/_2 + 1/_1
+    _4 = 2*_0
+    _5 = x**_4
+    _6 = 2*s
+    _7 = _5*_6
+    _8 = y**_4
+    _9 = _6*_8
+    _10 = _1*_2
+    _11 = 4*s
+    _12 = _10*_11
+    _13 = _3**s
+    _14 = _11*_13
+    _15 = _12*_13
+    _16 = x**2
+    _17 = _3**_6
+    _18 = y**2
+    _19 = _10*_17
+    _20 = _19*x*y
+    _21 = _16*_19
+    _22 = _18*_19
+    return -1/2*_0*_3**(-3*s)*(_12 - _14*_5*y - _14*_8*x - _15*x - _15*y + _16*_17*_9 + _17*_18*_7 + _20*_6 + 2*_20 + _21*s - _21 + _22*s - _22 + _7 + _9)*(1.0/(_1 + _2))**2
+
+
+def survival_archimax_logistic_drift(x: Any, y: Any, s: Any) -> Any:
+    """drift(x, y)."""
+    _0 = (1.0/(s))
+    _1 = x**_0
+    _2 = y**_0
+    _3 = (1/_2 + 1/_1)**s
+    return (_1*_3*y - _1 + _2*_3*x - _2)*(1.0/(_1 + _2))
+
+
+def survival_archimax_mixed_copula(u: Any, v: Any, theta: Any) -> Any:
+    """C(u, v)."""
+    _0 = u - 1
+    _1 = (1.0/(-_0))
+    _2 = (1.0/(1 - v))
+    return _0 + v + (1.0/(_1 + _2 - theta*(_1 - 1)*(_2 - 1)*(1.0/(_1 + _2 - 2)) - 1))
+
+
+def survival_archimax_mixed_exponents(theta: Any) -> tuple[Any, ...]:
+    """eta, tau, rho and the stdf's rho."""
+    return (
+        1,
+        1,
+        -1,
+        -1,
+    )
+
+
+def survival_archimax_mixed_q1(t: Any, theta: Any) -> Any:
+    """The rate of the second-order term."""
+    return t*(theta - 2)*(1.0/(theta - 4))
+
+
+def survival_archimax_mixed_L(x: Any, y: Any, theta: Any) -> tuple[Any, ...]:
+    """The stdf and its slopes."""
+    _0 = x + y
+    _1 = x*y
+    _2 = -_1*theta + x**2 + y**2
+    _3 = _1 + _2
+    _4 = (1.0/(2*_1 + _2))
+    _5 = _3*_4
+    _6 = 2*x
+    _7 = _6 - theta*y
+    _8 = _0*_4
+    _9 = 2*y
+    _10 = _0*_3*_4**2
+    _11 = _9 - theta*x
+    return (
+        _0*_5,
+        _10*(-_7 - _9) + _5 + _8*(_7 + y),
+        _10*(-_11 - _6) + _5 + _8*(_11 + x),
+    )
+
+
+def survival_archimax_mixed_c(x: Any, y: Any, theta: Any) -> Any:
+    """c(x, y)."""
+    _0 = x*y
+    return -1/2*_0*(theta - 4)*(x + y)*(1.0/(-_0*theta + 2*_0 + x**2 + y**2))
+
+
+def survival_archimax_mixed_c1(x: Any, y: Any, theta: Any) -> Any:
+    """c1(x, y)."""
+    _0 = x**2
+    _1 = y**2
+    _2 = x*y
+    _3 = _1*x
+    _4 = _0*y
+    _5 = (_0*x)
+    _6 = (_1*y)
+    _7 = theta**2
+    return (1/2)*_2*(theta - 4)*(-2*_0*_1*theta + 8*_0*_1 + 5*_0*theta*y + 5*_1*theta*x - _3*_7 - 6*_3 - _4*_7 - 6*_4 + _5*_7*y - 5*_5*theta*y + _5*theta + 4*_5*y - 2*_5 + _6*_7*x - 5*_6*theta*x + _6*theta + 4*_6*x - 2*_6)*(1.0/(theta - 2))*(1.0/(_0 + _1 - _2*theta + 2*_2))**2
+
+
+def survival_archimax_mixed_xi(x: Any, y: Any, theta: Any) -> Any:
+    """xi(x, y)."""
+    _0 = x**2
+    _1 = y**2
+    _2 = x*y
+    _3 = _0 + _1 + 2*_2
+    return -_2*(theta - 4)*(_0*theta + _1*theta - _3)*(1.0/(theta - 2))*(1.0/(x + y))*(1.0/(-_2*theta + _3))
+
+
+def survival_archimax_mixed_M(x: Any, y: Any, theta: Any) -> Any:
+    """M(x, y)."""
+    _0 = x**2
+    _1 = y**2
+    _2 = x*y
+    _3 = _0 + _1 + 2*_2
+    return _0*_1*(_0*theta + _1*theta - _3)*(1.0/(-_2*theta + _3))**2
+
+
+def survival_archimax_mixed_N(x: Any, y: Any, theta: Any) -> Any:
+    """N(x, y)."""
+    _0 = x**2
+    _1 = y**2
+    _2 = x*y
+    _3 = 2*_2
+    _4 = _0 + _1 + _3
+    _5 = (1.0/(-_2*theta + _4))
+    _6 = theta**2
+    _7 = 3*theta
+    return -(x + y)*(_0*_6 - _0*_7 + _1*_6 - _1*_7 - _2*_6 + _3*theta + _4)*(_0*x)*(_1*y)*(_5**2*_5)
+
+
+def survival_archimax_mixed_drift(x: Any, y: Any, theta: Any) -> Any:
+    """drift(x, y)."""
+    _0 = x**2
+    _1 = y**2
+    return -(_0*theta - _0 + _1*theta - _1 - 2*x*y)*(1.0/(x + y))**2

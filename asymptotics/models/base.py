@@ -20,7 +20,9 @@ if TYPE_CHECKING:
 SampleMargins: TypeAlias = Literal["uniform", "pareto", "frechet", "normal"]
 
 MOST_ROWS = 100_000_000
-_UNIT = checks.Range(0, 1, "[]")
+_OWN_REFLECTIONS = ("independence", "fgm", "fgm_lowest", "frank", "student")
+UNIT = checks.Range(0, 1, "[]")
+_BISECTIONS = 53
 _DIGITS = 80  # the joint tail is what is left of 1 - u - v + C(u, v)
 
 
@@ -98,6 +100,8 @@ class Model(Sampler):
     {FOUGERES}
     """
 
+    _is_extreme_value = False
+
     def _family(self) -> tuple[Any, ...]:
         """The name of the generated functions, then their parameters."""
         raise NotImplementedError
@@ -113,6 +117,33 @@ class Model(Sampler):
         family, *parameters = self._family()
         copula = precise(getattr(generated, f"{family}_copula"))
         return lambda u, v: copula(u, v, *map(mp.mpf, parameters))
+
+    def _reflected(self) -> "Model":
+        """A model whose upper tail behaves as this one's lower tail does."""
+        name, *parameters = self._family()
+        if name in _OWN_REFLECTIONS:
+            return self
+        if name == "clayton":
+            return TailOfFamily("bpii", 2 + 1 / parameters[0])
+        if name == "bpii":
+            return TailOfFamily("clayton", 1 / (parameters[0] - 2))
+        return TailOfFamily(f"survival_{name}", *parameters)
+
+    @property
+    def _has_expansion(self) -> bool:
+        """Whether the tail is a sum of powers, so that the second-order terms exist."""
+        return True
+
+    def _exact_expansion(self) -> "TailExpansion":
+        from tailproof.derivations.copulas import exact_expansion
+
+        name, *parameters = self._family()
+        return exact_expansion(name, parameters)
+
+    def _no_expansion(self) -> InputError:
+        return InputError(
+            f"the tail of {self} has no power expansion, so it has no second-order terms; simulate to find the bias"
+        )
 
     @property
     def clean(self) -> "Model":
@@ -167,7 +198,7 @@ class Model(Sampler):
         # A very large or very small parameter cancels digits too.
         spare = sum(abs(p) + 2 * abs(np.log10(abs(p))) for p in self._family()[1:])
         with digits(_DIGITS + int(spare)):
-            return np.vectorize(at, otypes=[float])(*self._point(given, _UNIT, self.dimension))[()]
+            return np.vectorize(at, otypes=[float])(*self._point(given, UNIT, self.dimension))[()]
 
     @documented
     def cdf(self, *point: ArrayLike) -> Values:
@@ -327,3 +358,32 @@ class Model(Sampler):
         from tailproof.derivations.copulas import expansion
 
         return expansion(self._family()[0])
+
+
+class TailOfFamily(Model):
+    """The tail behaviour of a derived family, for a model that shares it."""
+
+    def __init__(self, name: str, *parameters: float) -> None:
+        self._name = name
+        self._parameters = parameters
+
+    def _family(self) -> tuple[Any, ...]:
+        return self._name, *self._parameters
+
+
+def require_pair(model: object) -> Model:
+    if not isinstance(model, Model) or model.dimension != 2:
+        raise InputError(f"this needs a bivariate model without outliers, such as Logistic(0.5); got {model!r:.40}")
+    return model
+
+
+def invert_conditional(conditional: Callable[[Floats, Floats], Floats], n: int, random: np.random.Generator) -> Floats:
+    """Pairs from P(second <= b | first = a), by bisection to the last bit."""
+    first, target = np.maximum(random.random((2, n)), 2.0**-54)
+    second = np.zeros(n)
+    for step in 2.0 ** -np.arange(1, _BISECTIONS + 1):
+        chance = conditional(first, second + step)
+        if np.isnan(chance).any():
+            raise InputError("the copula overflows floating point, so it cannot be sampled; use milder parameters")
+        second += step * (chance < target)
+    return np.column_stack([first, second])

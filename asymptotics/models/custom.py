@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.random import Generator
 
-from tailproof.asymptotics.models.base import Model
+from tailproof.asymptotics.models.base import Model, invert_conditional
 from tailproof.core.errors import InputError
 from tailproof.core.precision import exclusive, precise
 from tailproof.core.types import Floats
@@ -19,7 +19,22 @@ if TYPE_CHECKING:
 
     from tailproof.derivations.expansion import TailExpansion
 
-_BISECTIONS = 53
+
+def _numerical(arguments: Sequence[Symbol], outputs: Expr | Sequence[Expr]) -> Callable[..., Any]:
+    import sympy as sp
+
+    whole = outputs if isinstance(outputs, sp.Expr) else sp.Tuple(*outputs)
+    smooth = whole.replace(sp.DiracDelta, lambda *_: sp.S.Zero)  # the slope of a sign is 0 but on one curve
+    return sp.lambdify(arguments, smooth, ["scipy", "numpy"], cse=True, dummify=True)
+
+
+@lru_cache(maxsize=32)
+@exclusive
+def tail_functions(expansion: TailExpansion) -> dict[str, Callable[..., Any]]:
+    """What is generated for our families, for an expansion that is known only now."""
+    from tailproof.derivations.copulas import model_functions
+
+    return {f.name: _numerical(f.arguments, f.outputs) for f in model_functions("", None, expansion, [])}
 
 
 class _CopulaModel(Model):
@@ -38,32 +53,22 @@ class _CopulaModel(Model):
         return (self._name,)
 
     @cached_property
-    @exclusive
-    def _functions(self) -> dict[str, Callable[..., Any]]:
-        import sympy as sp
-
-        from tailproof.derivations.copulas import model_functions
+    def _conditional(self) -> Callable[..., Any]:
         from tailproof.derivations.symbols import u, v
 
-        def numerical(arguments: Any, outputs: Any) -> Callable[..., Any]:
-            # The slope of a sign is 0 everywhere but on one curve.
-            return sp.lambdify(
-                arguments,
-                outputs.replace(sp.DiracDelta, lambda *_: sp.S.Zero),
-                ["scipy", "numpy"],
-                cse=True,
-                dummify=True,
-            )
-
-        functions = {
-            f.name: numerical(f.arguments, f.outputs if isinstance(f.outputs, sp.Expr) else sp.Tuple(*f.outputs))
-            for f in model_functions("", None, self._expansion, [])
-        }
-        return functions | {"conditional": numerical((u, v), sp.diff(self._copula, u))}
+        return _numerical((u, v), self._copula.diff(u))
 
     def _derived(self, name: str, *arguments: Any) -> Any:
         with np.errstate(all="ignore"):
-            return self._functions[name](*arguments)
+            return tail_functions(self._expansion)[name](*arguments)
+
+    def _reflected(self) -> Model:
+        from tailproof.derivations.copulas import survival_copula
+
+        return from_copula(survival_copula(self._copula), name=f"Survival({self})")
+
+    def _exact_expansion(self) -> TailExpansion:
+        return self._expansion
 
     def _precise_copula(self) -> Callable[[Any, Any], Any]:
         import sympy as sp
@@ -76,15 +81,8 @@ class _CopulaModel(Model):
         return self._expansion
 
     def _tails(self, n: int, random: Generator) -> Floats:
-        """Inverts the conditional law by bisection, to the last bit."""
-        first, target = np.maximum(random.random((2, n)), 2.0**-54)
-        second = np.zeros(n)
-        for step in 2.0 ** -np.arange(1, _BISECTIONS + 1):
-            chance = self._derived("conditional", first, second + step)
-            if np.isnan(chance).any():
-                raise InputError("the copula overflows floating point, so it cannot be sampled; use milder parameters")
-            second += step * (chance < target)
-        return 1 - np.column_stack([first, second])
+        with np.errstate(all="ignore"):
+            return 1 - invert_conditional(self._conditional, n, random)
 
 
 @exclusive

@@ -77,7 +77,11 @@ class Normal(_Elliptical):
     def _family(self) -> tuple[Any, ...]:
         return INDEPENDENCE
 
-    def _refusal(self) -> InputError:
+    @property
+    def _has_expansion(self) -> bool:
+        return self.correlation == 0
+
+    def _no_expansion(self) -> InputError:
         return InputError(
             f"the tail of {self} has no power expansion, so it has no second-order terms; its eta, {self.eta:g}, "
             "is cited from Ledford and Tawn (1996); simulate to find the bias"
@@ -91,11 +95,11 @@ class Normal(_Elliptical):
             return eta, 0.0, 0.0, 1 - 1 / eta
         if name == "c":
             return (arguments[0] * arguments[1]) ** (1 / (2 * eta))
-        raise self._refusal()
+        raise self._no_expansion()
 
     def expansion(self) -> "TailExpansion":
         if self.correlation:
-            raise self._refusal()
+            raise self._no_expansion()
         return super().expansion()
 
     def _conditional(self, u: Floats, v: float) -> Floats:

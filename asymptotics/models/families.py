@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from tailproof.asymptotics.models.base import Model
+from tailproof.asymptotics.models.inverted import Inverted
 from tailproof.core import checks
 from tailproof.core.checks import Range
 from tailproof.core.errors import InputError
@@ -139,8 +140,15 @@ class Clayton(Model):
         return -np.expm1(_clayton(n, self.theta, random))
 
 
+class _ExtremeValue(Model):
+    _is_extreme_value = True
+
+    def _reflected(self) -> Model:
+        return Inverted(self) if self.eta == 1 else self
+
+
 @dataclass(frozen=True, repr=False)
-class Logistic(Model):
+class Logistic(_ExtremeValue):
     """The symmetric logistic model, L(x) = (sum of x_j^(1/s))^s, in any dimension.
 
     Parameters
@@ -166,6 +174,37 @@ class Logistic(Model):
 
     def _tails(self, n: int, random: Generator) -> Floats:
         return -np.expm1(-_logistic_exponentials(n, self.dimension, self.s, random))
+
+
+@dataclass(frozen=True, repr=False)
+class AsymmetricLogistic(_ExtremeValue):
+    """The logistic model for a share of each column's extremes; the rest come alone. eta is 1.
+
+    Parameters
+    ----------
+    s : float
+        From 0.01 to 1, which is independence.
+    first_weight, second_weight : float
+        The two shares, from 0.01 to 1.
+    """
+
+    s: float
+    first_weight: float
+    second_weight: float
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).copy().items():
+            self._set(**{name: Range(0.01, 1, "[]").number(f"the asymmetric logistic model's {name}", value)})
+
+    def _family(self) -> tuple[Any, ...]:
+        return ("asymmetric_logistic", self.s, self.first_weight, self.second_weight) if self.s < 1 else INDEPENDENCE
+
+    def _tails(self, n: int, random: Generator) -> Floats:
+        weights = np.array([self.first_weight, self.second_weight])
+        shared = _logistic_exponentials(n, 2, self.s, random) / weights
+        with np.errstate(divide="ignore"):
+            alone = random.standard_exponential((n, 2)) / (1 - weights)
+        return -np.expm1(-np.minimum(shared, alone))
 
 
 def Gumbel(theta: float, dimension: int = 2) -> Logistic:

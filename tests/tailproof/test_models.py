@@ -12,16 +12,20 @@ from tailproof.models import (
     BPII,
     FGM,
     Archimax,
+    AsymmetricLogistic,
     Cauchy,
     Clayton,
     Frank,
     Gumbel,
     Independence,
+    Inverted,
     Logistic,
+    Mixed,
     Mixture,
     Normal,
     ShiftedOutliers,
     Student,
+    Survival,
     TwoRays,
     from_copula,
 )
@@ -36,9 +40,22 @@ EXPANDED += [
     Archimax("mixed"),
     Archimax("mixed", 0.4),
 ]
+EXPANDED += [
+    AsymmetricLogistic(0.4, 0.3, 0.8),
+    Mixed(Logistic(0.4), Independence(), 0.2),
+    Mixed(Frank(3), FGM(-1), 0.6),
+]
+EXPANDED += [Survival(m) for m in (Clayton(1), BPII(4), Frank(2), Cauchy(), Archimax(), Archimax("mixed", 0.4))]
+EXPANDED += [Survival(Inverted(Logistic(0.5))), Survival(Mixed(Clayton(2), Frank(1), 0.3))]
+NOT_EXPANDED = [Inverted(Logistic(0.3)), Inverted(BPII(3)), Survival(AsymmetricLogistic(0.4, 0.3, 0.8))]
+NOT_EXPANDED += [
+    Mixed(Normal(0.5), Frank(2), 0.4),
+    Mixed(Inverted(Logistic(0.7)), Logistic(0.5)),
+    Survival(Normal(0.3)),
+]
 EXTREME = [Frank(100), Frank(-100), Clayton(200), Gumbel(20), BPII(2.1), Student(50, 0.9), Student(0.5), Normal(-0.99)]
 LIMITING = [Independence(), FGM(0), Frank(0), Logistic(1), Archimax("mixed", 0), Archimax("logistic", 1), Normal(0)]
-BUILT_IN = [*EXPANDED, *EXTREME, *LIMITING, Normal(0.5), Normal(0.999)]
+BUILT_IN = [*EXPANDED, *EXTREME, *LIMITING, *NOT_EXPANDED, Normal(0.5), Normal(0.999)]
 
 
 def assert_frequency(events, probability):
@@ -197,3 +214,28 @@ def test_a_mixture_keeps_its_size_and_the_clean_truth():
     assert_frequency(
         (model.sample(100_000, rng=0) > 0.9).all(axis=1), 0.85 * 0.01 + 0.15 * Gumbel(20).survival(0.9, 0.9)
     )
+
+
+@pytest.mark.parametrize("model", NOT_EXPANDED, ids=repr)
+def test_eta_without_an_expansion_is_the_slope_of_the_exact_tail(model):
+    slope = np.log(model.survival(1 - 2.0**-50, 1 - 2.0**-50) / model.survival(1 - 2.0**-49, 1 - 2.0**-49)) / np.log(
+        0.5
+    )
+    assert 1 / slope == pytest.approx(model.eta, abs=0.01)  # a logarithmic factor leaves about this much
+    assert tp.predicted_error(model, 1000, 100).bias is None
+    with pytest.raises(tp.InputError, match="no power expansion"):
+        model.c1(1, 2)
+
+
+def test_forms_of_a_users_copula_and_a_cancelling_mixture():
+    joe = from_copula(1 - sp.sqrt((1 - u) ** 2 + (1 - v) ** 2 - (1 - u) ** 2 * (1 - v) ** 2))
+    assert (Survival(joe).eta, Inverted(joe).eta, Mixed(joe, Frank(2)).eta) == pytest.approx((0.5, 2**-0.5, 1))
+    assert Mixed(FGM(0.5), FGM(-0.5)).q1(0.1) == 0
+
+
+@pytest.mark.parametrize(
+    "text", ["Inverted(Clayton(1))", "Survival(Logistic(0.5, 3))", "Mixed(FGM(1), 0.2)", "Mixed(FGM(1), FGM(0), 1)"]
+)
+def test_forms_that_do_not_exist_are_refused(text):
+    with pytest.raises(tp.InputError):
+        parse_model(text)
