@@ -4,7 +4,17 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from tailproof.derivations import copulas, epd, epd_limits, eta_estimators, margins, regression, stdf, thresholds
+from tailproof.derivations import (
+    copulas,
+    epd,
+    epd_limits,
+    eta_estimators,
+    joint_tail,
+    margins,
+    regression,
+    stdf,
+    thresholds,
+)
 from tailproof.derivations.codegen import Function
 from tailproof.derivations.estimating import LimitLaw
 from tailproof.derivations.symbols import a, alpha, delta, eta, log_z, n, r, rho, t, tau, true_rho, x
@@ -125,6 +135,19 @@ def _stdf() -> list[Function]:
     ]
 
 
+def _joint_tail() -> list[Function]:
+    d = joint_tail
+    corner = (d.rarer, d.commoner, d.log_q_between, d.log_q_commoner, d.blend)
+    return [
+        Function("log_curve", (d.depth, *d.CURVE), d.log_curve(), "log q(t) - log q(1/2)."),
+        Function("first_exponent", d.CURVE, d.first_exponent(), "d log q / d log t at t = 1/2."),
+        Function("final_factor", d.CURVE[:4], d.final_factor(), "Positive for a curve that exists at every depth."),
+        Function("log_corner", corner, d.log_corner(), "log P(U < x, V < y), from q at sqrt(x y) and at y."),
+        Function("rank_factor", (d.chi,), d.rank_factor(), "The variance of a ranked count, over its mean."),
+        Function("step_factor", (d.chi,), d.step_factor(), "The same for the change over a short step."),
+    ]
+
+
 MODULES: dict[str, Callable[[], list[Function]]] = {
     "epd": _epd,
     "laws": _laws,
@@ -133,6 +156,7 @@ MODULES: dict[str, Callable[[], list[Function]]] = {
     "thresholds": _thresholds,
     "margins": _margins,
     "stdf": _stdf,
+    "joint_tail": _joint_tail,
     "models": copulas.all_model_functions,
 }
 
