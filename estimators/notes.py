@@ -3,6 +3,7 @@
 import os
 import sys
 import warnings
+from collections.abc import Sequence
 
 from tailproof._checkout import source_folders
 from tailproof.core.errors import TailproofWarning
@@ -21,10 +22,16 @@ def _caller_depth() -> int:
 
 
 class Notes(list[str]):
-    def __init__(self, quiet: bool = False) -> None:
-        super().__init__()
+    def __init__(self, quiet: bool = False, opening: Sequence[str] = ()) -> None:
+        super().__init__(opening)
+        self._opening = len(self)
         self._quiet = quiet
         self.warned: list[str] = []
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        """Those that the analysis added without raising them."""
+        return tuple(note for note in self[self._opening :] if note not in self.warned)
 
     def warn(self, text: str, category: type[TailproofWarning] = TailproofWarning) -> None:
         if text in self:

@@ -64,9 +64,7 @@ class RankedSample:
 
     def new_notes(self, quiet: bool = False) -> Notes:
         """The notes of one analysis, opening with those on the sample."""
-        notes = Notes(quiet)
-        notes.extend(self.columns.notes)
-        return notes
+        return Notes(quiet, self.columns.notes)
 
     def select(self, positions: Sequence[int]) -> Self:
         values = tuple(self.columns.values[j] for j in positions)

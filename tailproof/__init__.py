@@ -25,9 +25,11 @@ _HOMES = {
     "estimators.eta.matrix": "TailDependenceMatrix",
     "estimators.eta.results": "TailDependence TailDependencePath",
     "estimators.inference.intervals": "ConfidenceInterval",
+    "estimators.joint.result": "JointTail",
     "estimators.probability.result": "JointProbability",
     "estimators.stdf.results": "Pickands StableTailDependence",
     "eta": "tail_dependence tail_dependence_matrix tail_dependence_path",
+    "joint": "joint_tail",
     "probability": "joint_probability",
     "report.page": "html_report",
     "returns": "log_returns",
@@ -64,6 +66,7 @@ if TYPE_CHECKING:  # the same names, as type checkers and editors read them
         TailDependencePath as TailDependencePath,
     )
     from tailproof.estimators.inference.intervals import ConfidenceInterval as ConfidenceInterval
+    from tailproof.estimators.joint.result import JointTail as JointTail
     from tailproof.estimators.probability.result import JointProbability as JointProbability
     from tailproof.estimators.stdf.results import Pickands as Pickands, StableTailDependence as StableTailDependence
     from tailproof.eta import (
@@ -71,6 +74,7 @@ if TYPE_CHECKING:  # the same names, as type checkers and editors read them
         tail_dependence_matrix as tail_dependence_matrix,
         tail_dependence_path as tail_dependence_path,
     )
+    from tailproof.joint import joint_tail as joint_tail
     from tailproof.probability import joint_probability as joint_probability
     from tailproof.report.page import html_report as html_report
     from tailproof.returns import log_returns as log_returns

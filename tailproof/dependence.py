@@ -40,6 +40,8 @@ def dependence_test(
 ) -> DependenceTest:
     """Test asymptotic dependence, eta = 1, against eta < 1, from the EPD fit and its rank variance.
 
+    The result also carries the joint tail's verdict, which is the more reliable conclusion.
+
     Parameters
     ----------
     {X_AND_Y}
@@ -63,8 +65,8 @@ def dependence_test(
     Examples
     --------
     >>> import tailproof as tp
-    >>> dependence_test(*tp.models.FGM(1).sample(2000, rng=0).T).p_value < 0.05
-    True
+    >>> dependence_test(*tp.models.FGM(1).sample(2000, rng=0).T).verdict
+    'fades'
     """
     settings = Settings.checked(alpha=alpha, rho=rho)
     sample = RankedSample.of(inputs.pair(x, y, nan_policy), tail, ties, rng)

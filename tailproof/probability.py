@@ -1,5 +1,6 @@
 """The probability of a joint extreme: the public function."""
 
+from tailproof.core import checks
 from tailproof.core.docstrings import documented
 from tailproof.core.options import (
     EVENT,
@@ -19,6 +20,7 @@ from tailproof.core.options import (
 )
 from tailproof.core.types import Column, Numbers, Seed
 from tailproof.estimators import inputs
+from tailproof.estimators.joint.fit import fit_joint_tail
 from tailproof.estimators.probability.fit import checked_method, fit_probability
 from tailproof.estimators.probability.result import JointProbability
 from tailproof.estimators.probability.target import Target
@@ -37,7 +39,7 @@ def joint_probability(
     method: ProbabilityMethod | None = None,
     m: Threshold = M.default,
     alpha: float | None = None,
-    rho: Estimable = RHO.default,
+    rho: Estimable | None = None,
     margin_m: int | None = None,
     tail: Tail = TAIL.default,
     ties: Ties | None = None,
@@ -55,7 +57,7 @@ def joint_probability(
     {PROBABILITY_METHOD}
     {M}
     {METHODS_ALPHA}
-    {RHO}
+    {METHODS_RHO}
     {MARGIN_M}
     {TAIL}
     {METHODS_TIES}
@@ -79,7 +81,11 @@ def joint_probability(
     >>> low < 1e-6 < high
     True
     """
-    method = checked_method(event, method)
-    ties = ties or (TIES.default if event == "both" else STDF_METHODS[method].ties)
+    is_tuned = not (m is None or checks.is_word(m, "auto")) or alpha is not None or rho is not None
+    method = checked_method(event, method, is_tuned)
+    ties = ties or (STDF_METHODS[method].ties if method in STDF_METHODS else TIES.default)
     sample = RankedSample.of(inputs.pair(x, y, nan_policy), tail, ties, rng).detached()
-    return fit_probability(sample, Target.checked(sample, event, levels, thresholds, margin_m), method, m, alpha, rho)
+    target = Target.checked(sample, event, levels, thresholds, margin_m)
+    if method == "joint-tail":
+        return fit_joint_tail(sample)._probability(target)
+    return fit_probability(sample, target, method, m, alpha, RHO.default if rho is None else rho)

@@ -10,12 +10,14 @@ from tailproof.core.types import Floats, Integers
 from tailproof.estimators.eta.intervals import asymptotic_errors
 from tailproof.estimators.eta.methods import Estimates
 from tailproof.estimators.eta.settings import Settings
-from tailproof.estimators.eta.tail import RankedPair
+from tailproof.estimators.eta.tail import RankedPair, position
 from tailproof.estimators.notes import Notes
 from tailproof.estimators.ranks import RankedColumn
 from tailproof.estimators.sample import RankedSample
 
 _REMEDY = "compare the ties options min, max and random"
+_BLOCK_TIMES = 5
+_FEWEST_ABOVE_A_BLOCK = 4
 _FEWEST_THAT_MATTER = 4  # equal values
 
 
@@ -54,6 +56,24 @@ def check_margins(sample: RankedSample, notes: Notes) -> None:
         if len(column.groups.size):
             rows = np.flatnonzero(column.ranks <= max(sample.n ** (2 / 3), column.ranks.min()))
             check_blur(sample.select([j]), rows, notes)
+
+
+def last_above_block(sample: RankedSample, pair: RankedPair) -> tuple[int, str] | None:
+    """The largest m whose threshold is above every block of ties, such as the zeros of a column; and that column.
+
+    A block is a group that is wide beside its depth, and far larger than any group above it.
+    """
+    found = []
+    for name, column, scale in zip(sample.names, sample.ranked, pair.scales, strict=True):
+        before = column.groups.before
+        size = column.groups.size
+        if sample.ties == "random" or not len(size):
+            continue
+        largest_above = np.maximum.accumulate(np.r_[1, np.where(before > 0, size, 1)[:-1]])  # a cap does not count
+        for top in before[(before > 0) & (2 * size >= before) & (size >= _BLOCK_TIMES * largest_above)]:
+            edge = position((top + 0.5) / (sample.n + 1), pair.margins) / scale
+            found.append((int(np.count_nonzero(pair.depth < edge)) - 1, name))
+    return min((block for block in found if block[0] >= _FEWEST_ABOVE_A_BLOCK), default=None)
 
 
 def _spread(ranks: Floats, other: Floats, rows: Integers, stride: float) -> Floats:

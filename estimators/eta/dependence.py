@@ -9,14 +9,16 @@ from tailproof.core import checks
 from tailproof.core.display import Result, TableColumns, View, one_row
 from tailproof.core.errors import InputError
 from tailproof.core.options import Threshold
+from tailproof.core.text import show
 from tailproof.estimators.eta.intervals import rank_errors, rank_ratios
 from tailproof.estimators.eta.methods import Estimates
 from tailproof.estimators.eta.problem import Problem
 from tailproof.estimators.eta.tail import RankedPair
 from tailproof.estimators.eta.thresholds import candidate_range, scaled_m
+from tailproof.estimators.joint.fit import quiet_joint_tail
+from tailproof.estimators.joint.verdict import Verdict, verdict_text
 from tailproof.estimators.status import FAILED, NAMES, Status
 
-SIGNIFICANCE = 0.05
 # Bias pulls the estimate below 1, so the test looks further into the tail than the estimate does.
 _TEST_M = 150  # from 1,000 rows
 
@@ -27,8 +29,10 @@ class DependenceTest(Result):
 
     Attributes
     ----------
+    verdict : {'persists', 'fades', 'undecided'}
+        The joint tail's, and the conclusion to use.
     p_value : float
-        A small one rejects eta = 1.
+        A small one rejects eta = 1. Where the limit is approached slowly it is small far too often.
     statistic : float
         Standard normal if eta is 1.
     eta, m, status
@@ -46,17 +50,28 @@ class DependenceTest(Result):
     m: int
     status: Status
     notes: tuple[str, ...]
+    verdict: Verdict
 
     def _headline(self) -> dict[str, object]:
-        return {"p_value": self.p_value, "statistic": self.statistic, "eta": self.eta, "m": self.m}
+        return {
+            "verdict": self.verdict,
+            "p_value": self.p_value,
+            "statistic": self.statistic,
+            "eta": self.eta,
+            "m": self.m,
+        }
 
     def _view(self) -> View:
-        if self.p_value < SIGNIFICANCE:
-            reading = "independent in the limit, so eta is the summary to use"
-        else:
-            reading = "dependence in the limit is not ruled out, so the stdf is the safer summary"
-        facts = [("eta", self.eta), ("m", self.m), ("statistic", self.statistic), ("p-value", self.p_value)]
-        return View("Test of eta = 1 against eta < 1", [*facts, ("reading", reading)], notes=self.notes)
+        facts = [
+            ("verdict", verdict_text(self.verdict)),
+            ("EPD fit", f"eta {show(self.eta)} at m = {self.m}"),
+            ("statistic", self.statistic),
+            (
+                "p-value",
+                f"{show(self.p_value)}, with no allowance for bias or outliers; the verdict is the joint tail's",
+            ),
+        ]
+        return View("Test of eta = 1 against eta < 1", facts, notes=self.notes)
 
     def _table(self) -> TableColumns:
         return one_row(**self._headline(), standard_error=self.standard_error, status=self.status)
@@ -76,7 +91,7 @@ def _expected_under_dependence(problem: Problem, fitted: Estimates) -> float:
 def run_dependence_test(problem: Problem, m: Threshold) -> DependenceTest:
     if checks.is_word(m, "auto"):
         n = problem.pair.n
-        m = max(min(round(scaled_m(_TEST_M, n)), n // 4), candidate_range(n)[0])
+        m = problem.above_ties(max(min(round(scaled_m(_TEST_M, n)), n // 4), candidate_range(n)[0]))
     fitted, _ = problem.fit_one(m)
     if fitted.status[0] == FAILED:
         raise InputError(f"eta cannot be fitted at m = {fitted.m[0]}, so it cannot be tested; choose another m")
@@ -85,4 +100,8 @@ def run_dependence_test(problem: Problem, m: Threshold) -> DependenceTest:
     statistic = (eta - _expected_under_dependence(problem, fitted)) / error
     p_value = erfc(-statistic / sqrt(2)) / 2
     ended = NAMES[fitted.status[0]]
-    return DependenceTest(eta, statistic, p_value, error, int(fitted.m[0]), ended, tuple(problem.notes))
+    joint = quiet_joint_tail(problem.sample)
+    if joint is not None and joint.outliers is not None:
+        joint.outliers._tell(problem.notes, joint.robust)
+    verdict = "undecided" if joint is None else joint.verdict
+    return DependenceTest(eta, statistic, p_value, error, int(fitted.m[0]), ended, tuple(problem.notes), verdict)

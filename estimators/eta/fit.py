@@ -1,5 +1,6 @@
 """Fitting eta at one threshold or along a path, with the checks that go with each."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from tailproof.asymptotics.methods import LIMITS
 from tailproof.core.errors import FitWarning
-from tailproof.core.options import Threshold
+from tailproof.core.options import INTERVAL, LEVEL, Threshold
 from tailproof.estimators import status
 from tailproof.estimators.diagnostics.drift import check_drift
 from tailproof.estimators.diagnostics.outliers import check_outliers
@@ -17,6 +18,10 @@ from tailproof.estimators.eta.methods import Estimates
 from tailproof.estimators.eta.problem import Problem
 from tailproof.estimators.eta.results import TailDependence, TailDependencePath
 from tailproof.estimators.eta.thresholds import even_grid
+from tailproof.estimators.inference.bootstrap import Resampling
+from tailproof.estimators.joint.fit import quiet_joint_tail
+from tailproof.estimators.joint.result import JointTail
+from tailproof.estimators.sample import RankedSample
 
 ABOVE_ONE = "eta is above 1, its largest possible value; it is reported as found"
 _PATH_SIZE = 100
@@ -48,14 +53,35 @@ def _fields(problem: Problem, fitted: Estimates, single: bool) -> dict[str, Any]
     }
 
 
-def fit_eta(problem: Problem, m: Threshold) -> TailDependence:
+def _check_conflict(problem: Problem, fitted: Estimates, joint: JointTail) -> None:
+    """A conflict is each estimate lying outside the other's interval."""
+    eta = min(fitted.eta[0], 1)
+    low, high = joint.confidence_interval()
+    if fitted.status[0] == status.FAILED or low <= eta <= high:
+        return
+    own = problem.interval(fitted, LEVEL.default, INTERVAL.default, Resampling())
+    if not own.low[0] <= joint.eta <= own.high[0]:
+        problem.notes.warn(
+            f"this estimate, {fitted.eta[0]:.2f}, conflicts with the joint tail's {joint.eta:.2f} ({low:.2f} to "
+            f"{high:.2f}); the joint tail allows for bias and this interval does not, so prefer it"
+        )
+
+
+def fit_eta(
+    problem: Problem, m: Threshold, joint_tail_of: Callable[[RankedSample], JointTail | None] = quiet_joint_tail
+) -> TailDependence:
+    """A fit whose m comes from a rule is held against the joint tail, if there is one."""
     fitted, rule = problem.fit_one(m)
     if fitted.eta[0] > 1:
         problem.notes.append(ABOVE_ONE)
     if rule is not None:
         check_drift(problem.pair, fitted, problem.settings, problem.notes)
     outliers = check_outliers(problem.pair, fitted, problem.settings, problem.sample.columns, problem.notes)
-    return TailDependence(**_fields(problem, fitted, single=True), threshold_rule=rule, outliers=outliers)
+    joint = None if rule is None else joint_tail_of(problem.sample)
+    if joint is not None:
+        _check_conflict(problem, fitted, joint)
+    fields = _fields(problem, fitted, single=True)
+    return TailDependence(**fields, threshold_rule=rule, outliers=outliers, joint_tail=joint)
 
 
 def _default_grid(n: int, reaching: int = 0) -> ArrayLike:

@@ -110,7 +110,7 @@ def fit_matrix(
     def fit(place: tuple[int, int]) -> _Cell:
         try:
             problem = Problem.prepare(pairs.sample(*place), settings, quiet=True)
-            result = fit_eta(problem, m)
+            result = fit_eta(problem, m, lambda _: None)
             low, high = interval_of(result)
         except InputError as error:
             return _Cell(warned=(str(error),))

@@ -1,16 +1,17 @@
 """A ranked pair with its settings, ready to be fitted at any m."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from tailproof.core import checks
-from tailproof.core.errors import FitWarning, InputError
+from tailproof.core.errors import FitWarning, InputError, TiesWarning
 from tailproof.core.options import Interval, Threshold
 from tailproof.core.types import Floats, Integers
 from tailproof.estimators import status
-from tailproof.estimators.diagnostics.ties import check_blur, check_sensitivity
+from tailproof.estimators.diagnostics.ties import check_blur, check_sensitivity, last_above_block
 from tailproof.estimators.eta.intervals import eta_interval
 from tailproof.estimators.eta.methods import METHODS, Estimates
 from tailproof.estimators.eta.second_order import estimate_rho
@@ -44,11 +45,41 @@ class Problem:
             raise InputError(f"m must be a flat sequence; got shape {counts.shape}")
         return np.atleast_1d(counts)
 
+    @cached_property
+    def _block(self) -> tuple[int, str] | None:
+        return last_above_block(self.sample, self.pair)
+
+    def above_ties(self, m: int) -> int:
+        """For an m that we chose: lowered if need be, so that the threshold stays above a block of ties."""
+        if self._block is None or m <= self._block[0]:
+            return m
+        highest, name = self._block
+        self.notes.append(f"m is lowered from {m} to {highest}, to stay above a block of equal values in {name}")
+        return highest
+
+    def choose_m(self, rule: str) -> tuple[int, str]:
+        """The chosen m, and the rule that chose it."""
+        m, used = choose_m(self.pair, self.settings, rule, self.notes)
+        return self.above_ties(m), used
+
+    def _warn_of_ending(self, fitted: Estimates) -> None:
+        m = fitted.m[0]
+        in_block = self._block is not None and m > self._block[0]
+        if self._block is not None and in_block:
+            highest, name = self._block
+            advice = f"lower m to at most {highest}"
+            self.notes.warn(
+                f"at m = {m} the threshold lies in a block of equal values in {name}; {advice}", TiesWarning
+            )
+        if (ended := status.NAMES[fitted.status[0]]) != "converged":
+            remedy = "lower m" if in_block else status.REMEDIES[ended]
+            self.notes.warn(f"status {ended} at m = {m}: {status.EXPLANATIONS[ended]}; {remedy}", FitWarning)
+
     def fit_one(self, m: Threshold) -> tuple[Estimates, str | None]:
         """The estimate at one m, given as a number or a rule, and the rule that chose it."""
         rule = None
         if m is None or isinstance(m, str):
-            m, rule = choose_m(self.pair, self.settings, m or "auto", self.notes)
+            m, rule = self.choose_m(m or "auto")
         if checks.is_sequence(m):
             raise InputError("m must be one number here; use tail_dependence_path for several")
         fitted = self.settings.estimate(self.pair, self.thresholds(m))
@@ -59,8 +90,7 @@ class Problem:
                 f"{found} strictly above the threshold at m = {m}, and {method} needs {METHODS[method].fewest}; "
                 + ("the largest values are tied, so raise m or break the ties at random" if above < m else "raise m")
             )
-        if (ended := status.NAMES[fitted.status[0]]) != "converged":
-            self.notes.warn(f"status {ended} at m = {m}: {status.EXPLANATIONS[ended]}", FitWarning)
+        self._warn_of_ending(fitted)
         if self.check_ties(fitted.threshold[0]):
             check_sensitivity(self.pair, fitted, self.settings, self.notes)
         return fitted, rule

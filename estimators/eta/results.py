@@ -29,6 +29,7 @@ from tailproof.estimators.eta.methods import Estimates
 from tailproof.estimators.eta.problem import Problem
 from tailproof.estimators.inference.bootstrap import Resampling
 from tailproof.estimators.inference.intervals import ConfidenceInterval
+from tailproof.estimators.joint.result import JointTail
 from tailproof.estimators.status import Status
 
 if TYPE_CHECKING:
@@ -151,6 +152,8 @@ class TailDependence(_EtaResult[float, int, Status]):
         How the fit ended.
     outliers : OutlierCheck or None
         The classical fit against a robust one, with the rows that get the least weight.
+    joint_tail : JointTail or None
+        The same data fitted without tuning, if a rule chose `m`. A conflict between the two gives a warning.
     n, dropped : int
         The numbers of rows used, and of incomplete rows left out.
     method, alpha, rho, omega, margins, tail, ties
@@ -161,6 +164,7 @@ class TailDependence(_EtaResult[float, int, Status]):
 
     threshold_rule: str | None
     outliers: OutlierCheck | None
+    joint_tail: JointTail | None
 
     def _headline(self) -> dict[str, object]:
         return {
@@ -184,6 +188,7 @@ class TailDependence(_EtaResult[float, int, Status]):
             ("exceedances", self.exceedances),
             ("status", self.status),
             ("method", self._settings_text()),
+            *(self.joint_tail._brief_facts(interval.level) if self.joint_tail else ()),
         ]
         return View("Coefficient of tail dependence", facts, notes=self.notes)
 

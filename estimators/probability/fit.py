@@ -15,18 +15,23 @@ from tailproof.estimators.inference.bootstrap import Resampling, is_quick, sprea
 from tailproof.estimators.inference.intervals import ConfidenceInterval, wald
 from tailproof.estimators.notes import Notes
 from tailproof.estimators.probability.papers import BothFromEta, EitherFromStdf
-from tailproof.estimators.probability.result import JointProbability, period_of
+from tailproof.estimators.probability.result import BEYOND_THE_END, JointProbability, period_of
 from tailproof.estimators.probability.target import Target
 from tailproof.estimators.sample import RankedSample, oriented
 
 _ETA_METHODS: dict[ProbabilityMethod, str] = {"epd": "epd", "weissman": "hill"}
 
 
-def checked_method(event: Event, method: ProbabilityMethod | None) -> ProbabilityMethod:
+def checked_method(event: Event, method: ProbabilityMethod | None, is_tuned: bool) -> ProbabilityMethod:
+    """`is_tuned` is whether the caller chose an m, alpha or rho, which only the papers' estimators have."""
     if EVENT.checked(event) == "both":
-        return checks.choice("method, for the event both,", method or "epd", _ETA_METHODS)
-    method = method or STDF_METHOD.default
-    checks.choice("method, for the event either,", method, STDF_METHOD.choices)
+        method = method or ("epd" if is_tuned else "joint-tail")
+        checks.choice("method, for the event both,", method, ("joint-tail", *_ETA_METHODS))
+    else:
+        method = method or STDF_METHOD.default
+        checks.choice("method, for the event either,", method, ("joint-tail", *STDF_METHOD.choices))
+    if method == "joint-tail" and is_tuned:
+        raise InputError("the joint tail has no m, alpha or rho; leave them out, or choose another method")
     return method
 
 
@@ -54,8 +59,8 @@ class _Bootstrap:
 
         return resampling.replicates(self.sample, probability)
 
-    def interval(self, level: float, resampling: Resampling) -> ConfidenceInterval[float]:
-        draws = self._draws(resampling)
+    def interval(self, level: float, resampling: Resampling | None) -> ConfidenceInterval[float]:
+        draws = self._draws(resampling or Resampling())
         if not self.model.informative:
             low, high = self.target.bounds(self.tails)
             return ConfidenceInterval(low, high, level, "bounds", float(spread(draws, True)))
@@ -93,7 +98,7 @@ def fit_probability(
     if np.isnan(value):
         raise InputError(f"the fit failed at m = {model.m}; choose another m")
     if not tails.all():
-        notes.warn("a threshold lies beyond the fitted upper end of its margin, which gives it probability 0")
+        notes.warn(BEYOND_THE_END)
     if target.event == "either" and tails.sum() > 0.2:
         notes.warn("the stdf describes rare events, and these levels are not rare; count the rows instead")
     return JointProbability(
@@ -106,5 +111,6 @@ def fit_probability(
         n=sample.n,
         dropped=sample.columns.dropped,
         notes=tuple(notes),
+        _subject=target.subject(sample.names),
         _uncertainty=_Bootstrap(sample, target, model, tails, value),
     )

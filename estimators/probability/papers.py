@@ -15,7 +15,7 @@ from tailproof.core.types import Floats
 from tailproof.estimators.eta.problem import Problem
 from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.eta.tail import RankedPair, omega_through
-from tailproof.estimators.eta.thresholds import candidate_range, choose_m
+from tailproof.estimators.eta.thresholds import candidate_range
 from tailproof.estimators.notes import Notes
 from tailproof.estimators.stdf.request import StdfRequest
 
@@ -37,9 +37,7 @@ class BothFromEta:
         along = replace(problem, pair=replace(problem.pair, omega=omega_through(*tails)))
         if m is None or isinstance(m, str):
             # The rule is for the diagonal. Off it, keep the commoner margin as deep in its tail as it was there.
-            diagonal = problem.pair.excesses(
-                np.array([choose_m(problem.pair, problem.settings, m or "auto", problem.notes)[0]])
-            )
+            diagonal = problem.pair.excesses(np.array([problem.choose_m(m or "auto")[0]]))
             inside = len(along.pair.tail_rows(diagonal.threshold[0] + np.log(tails.max() / tails[0])))
             m = diagonal.m[0] if tails[0] == tails[1] else max(inside, candidate_range(problem.pair.n)[0])
         fitted, _ = along.fit_one(m)

@@ -13,14 +13,16 @@ from tailproof.core.types import Floats, Seed
 from tailproof.estimators.inference.bootstrap import NOT_RESAMPLED, Resampling
 from tailproof.estimators.inference.intervals import ConfidenceInterval
 
+BEYOND_THE_END = "a threshold lies beyond the fitted upper end of its margin, which gives it probability 0"
+
 
 class Uncertainty(Protocol):
-    """How an estimator makes its intervals."""
+    """How an estimator makes its intervals: with the resampling asked for, or else in its own way."""
 
     @property
     def is_quick(self) -> bool: ...
 
-    def interval(self, level: float, resampling: Resampling) -> ConfidenceInterval[float]: ...
+    def interval(self, level: float, resampling: Resampling | None) -> ConfidenceInterval[float]: ...
 
 
 def period_of(probability: float) -> float:
@@ -29,7 +31,7 @@ def period_of(probability: float) -> float:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class JointProbability(Result):
-    """The probability of a joint extreme, from `joint_probability`.
+    """The probability of a joint extreme, from `JointTail.probability` or `joint_probability`.
 
     Attributes
     ----------
@@ -37,10 +39,11 @@ class JointProbability(Result):
         The probability for one row.
     return_period : float
         Its reciprocal, in rows.
-    event : {'both', 'either'}
-        What must be extreme.
+    event : {'both', 'either', 'conditional'}
+        What must be extreme; the last is one column, given the other.
     method, m
-        The estimator, and its number of upper order statistics; None for a median over m.
+        The estimator, and its number of upper order statistics; None for a median over m. For the joint
+        tail, m is the number of rows in its widest corner.
     marginal_probabilities : ndarray
         The chance of each column alone.
     n, dropped : int
@@ -51,13 +54,14 @@ class JointProbability(Result):
 
     value: float
     return_period: float
-    event: Event
+    event: Event | Literal["conditional"]
     method: ProbabilityMethod
     m: int | None
     marginal_probabilities: Floats
     n: int
     dropped: int
     notes: tuple[str, ...]
+    _subject: str = field(repr=False)
     _uncertainty: Uncertainty = field(repr=False)
 
     @documented
@@ -65,18 +69,19 @@ class JointProbability(Result):
         self,
         level: float = LEVEL.default,
         *,
-        method: Literal["bootstrap"] = "bootstrap",
+        method: Literal["bootstrap"] | None = None,
         resamples: int = FEWER_RESAMPLES.default,
         block_length: BlockLength = None,
         rng: Seed = RNG.default,
     ) -> ConfidenceInterval[float]:
-        """An interval from the bootstrap's spread of the log probability. Fitted margins are fitted anew each time.
+        """An interval for the probability. With thresholds it carries the uncertainty of the margins.
 
         Parameters
         ----------
         {LEVEL}
-        method : {'bootstrap'}
-            The only one.
+        method : {'bootstrap'}, optional
+            The papers' estimators always use the bootstrap's spread of the log probability. The joint tail uses
+            its posterior; the bootstrap, or a `block_length`, widens that by the variance which the resamples show.
         {FEWER_RESAMPLES}
         {BLOCK_LENGTH}
         {RNG}
@@ -85,34 +90,36 @@ class JointProbability(Result):
         -------
         ConfidenceInterval
         """
-        checks.choice("the interval's method", method, ("bootstrap",))
-        return self._uncertainty.interval(LEVEL.checked(level), Resampling(resamples, block_length, rng))
+        checks.choice("the interval's method", method or "bootstrap", ("bootstrap",))
+        is_own = self.method == "joint-tail" and method is None and block_length is None
+        resampling = None if is_own else Resampling(resamples, block_length, rng)
+        return self._uncertainty.interval(LEVEL.checked(level), resampling)
 
     def _headline(self) -> dict[str, object]:
-        return {"value": self.value, "return_period": self.return_period, "event": self.event, "method": self.method}
+        interval = tuple(self.confidence_interval()) if self.method == "joint-tail" else None  # no bootstrap in a repr
+        return {"value": self.value, "interval": interval, "event": self.event, "method": self.method}
 
     def _facts(self, interval: ConfidenceInterval[float] | None) -> Facts:
-        period = f"{show(self.return_period)} rows"
+        period = f"{show(self.return_period)} {'such ' * (self.event == 'conditional')}rows"
         if interval is not None:
             period += f" ({show(period_of(interval.high))} to {show(period_of(interval.low))})"
+        threshold = "" if self.method == "joint-tail" else f"m = {self.m}, " if self.m else "median over m, "
         return [
             ("probability", self.value),
             ("interval", interval and interval._text()),
             ("return period", period),
             ("each alone", " and ".join(map(show, self.marginal_probabilities.tolist()))),
-            ("method", f"{self.method}, " + (f"m = {self.m}" if self.m else "median over m") + f", {self.n} rows"),
+            ("method", f"{self.method}, {threshold}{self.n} rows"),
         ]
 
-    def _title(self) -> str:
-        return "Probability that both are extreme" if self.event == "both" else "Probability that either is extreme"
-
-    def _view(self) -> View:
-        return View(self._title(), self._facts(self.confidence_interval()), notes=self.notes)
+    def _view(self, interval: ConfidenceInterval[float] | None = None) -> View:
+        facts = self._facts(interval or self.confidence_interval())
+        return View(f"Probability that {self._subject}", facts, notes=self.notes)
 
     def _repr_html_(self) -> str:
         if self._uncertainty.is_quick:
             return super()._repr_html_()
-        return View(self._title(), self._facts(None), notes=(*self.notes, NOT_RESAMPLED)).html()
+        return View(f"Probability that {self._subject}", self._facts(None), notes=(*self.notes, NOT_RESAMPLED)).html()
 
     def _table(self) -> TableColumns:
         low, high = self.confidence_interval()

@@ -21,7 +21,8 @@ class Target:
     event: Event
     known_tails: Floats | None
     thresholds: Floats | None = None
-    margin_m: int = 0
+    margin_m: int | None = None
+    given: int | None = None  # the column on which the chance of the other is conditioned
 
     @classmethod
     def checked(
@@ -43,16 +44,24 @@ class Target:
                 )
             return cls(event, 1 - given)
         upwards = _two("thresholds", checks.Range(), thresholds) * tail_signs(sample.tail, 2)
-        if margin_m is None:
-            margin_m = min(max(sample.n // 5, 5), round(2 * sample.n ** (2 / 3)))
-        return cls(event, None, upwards, checks.Range(5, sample.n - 1, "[]").integer("margin_m", margin_m))
+        if margin_m is not None:
+            margin_m = checks.Range(5, sample.n - 1, "[]").integer("margin_m", margin_m)
+        return cls(event, None, upwards, margin_m)
 
     def tails(self, upwards: Sequence[Floats], names: tuple[str, ...]) -> Floats:
-        """The chance of each column alone."""
+        """The chance of each column alone, for the papers' estimators."""
         if self.thresholds is None:
             return np.array(self.known_tails)
+        n = len(upwards[0])
+        m = self.margin_m or min(max(n // 5, 5), round(2 * n ** (2 / 3)))
         parts = zip(upwards, self.thresholds, names, strict=True)
-        return np.array([exceedance_probability(column, value, self.margin_m, name) for column, value, name in parts])
+        return np.array([exceedance_probability(column, value, m, name) for column, value, name in parts])
+
+    def subject(self, names: tuple[str, ...]) -> str:
+        if self.given is not None:
+            return f"{names[1 - self.given]} is extreme, given that {names[self.given]} is"
+        first, second = names
+        return f"both {first} and {second} are extreme" if self.event == "both" else f"{first} or {second} is extreme"
 
     def bounds(self, tails: Floats) -> tuple[float, float]:
         """The least and the most that any dependence allows."""

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 import tailproof
-from tailproof.cli import asymptotics, eta, output, probability, report, simulate, stdf, verify
+from tailproof.cli import asymptotics, eta, fit, output, probability, report, simulate, stdf, verify
 from tailproof.cli.arguments import spread_lists
 from tailproof.cli.options import with_groups
 from tailproof.core.errors import InputError, TailproofWarning
@@ -24,6 +24,7 @@ app = typer.Typer(
     context_settings={"max_content_width": 120},
 )
 for command in (
+    fit.fit,
     eta.eta,
     stdf.stdf,
     probability.probability,

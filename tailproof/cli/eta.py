@@ -31,7 +31,7 @@ def eta(
     interval: Annotated[str, o.flag(INTERVAL)] = INTERVAL.default,
     resamples: o.Resamples = RESAMPLES.default,
     block_length: o.BlockLength = None,
-    test: Annotated[bool, Option("--test", help="Also test eta = 1, dependence in the limit.")] = False,
+    test: Annotated[bool, Option("--test", help="Also give the verdict on eta = 1, and the EPD test of it.")] = False,
     chi: Annotated[bool, Option("--chi", help="Give chi and chi-bar against the level instead.")] = False,
     all_pairs: Annotated[bool, Option("--all-pairs", help="Estimate eta for every pair of columns.")] = False,
     json: o.Json = False,
@@ -44,7 +44,7 @@ def eta(
     from tailproof.cli.loading import load, load_sample
     from tailproof.estimators.diagnostics.chi import count_chi
     from tailproof.estimators.eta.dependence import run_dependence_test
-    from tailproof.estimators.eta.fit import ABOVE_ONE, fit_eta, fit_path
+    from tailproof.estimators.eta.fit import fit_eta, fit_path
     from tailproof.estimators.eta.problem import Problem
     from tailproof.estimators.eta.settings import Settings
     from tailproof.files.writing import check_outputs
@@ -79,7 +79,7 @@ def eta(
     save_table(result._table(band), output)
     if json:
         return print_json(result, confidence_interval=band, columns=sample.names, **extras)
-    print_view(result._view(band), f"Tail dependence of {names}", [note for note in result.notes if note == ABOVE_ONE])
+    print_view(result._view(band), f"Tail dependence of {names}", problem.notes.remarks)
     for extra in extras.values():
         print_view(extra._view())
     return None

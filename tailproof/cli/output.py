@@ -29,6 +29,10 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def with_interval(result: Any, level: float) -> dict[str, Any]:
+    return {**plain(result), "confidence_interval": plain(result.confidence_interval(level))}
+
+
 def print_json(result: Any, **extra: Any) -> None:
     print(json.dumps({**plain(result), **plain(extra)}, allow_nan=False))
 

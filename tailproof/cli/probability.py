@@ -6,8 +6,16 @@ import tailproof as tp
 from tailproof.cli import options as o
 from tailproof.cli.arguments import number_or_word, numbers, unchecked
 from tailproof.cli.output import print_json, print_view
-from tailproof.core.display import View
-from tailproof.core.options import EVENT, FEWER_RESAMPLES, LEVEL, MARGIN_M, METHODS_ALPHA, PROBABILITY_METHOD, M
+from tailproof.core.options import (
+    EVENT,
+    FEWER_RESAMPLES,
+    LEVEL,
+    MARGIN_M,
+    METHODS_ALPHA,
+    METHODS_RHO,
+    PROBABILITY_METHOD,
+    M,
+)
 
 
 def probability(
@@ -19,7 +27,7 @@ def probability(
     method: Annotated[str | None, o.flag(PROBABILITY_METHOD)] = None,
     m: o.M = str(M.default),
     alpha: Annotated[float | None, o.flag(METHODS_ALPHA)] = None,
-    rho: o.Rho = o.Fitting.rho,
+    rho: Annotated[str | None, o.flag(METHODS_RHO)] = None,
     margin_m: Annotated[int | None, o.flag(MARGIN_M)] = None,
     level: o.Level = LEVEL.default,
     resamples: o.Resamples = FEWER_RESAMPLES.default,
@@ -50,5 +58,4 @@ def probability(
         interval = fit.confidence_interval(level, resamples=resamples, block_length=blocks, rng=ranking.rng)
     if json:
         return print_json(fit, confidence_interval=interval, columns=[x.name, y.name])
-    title = f"both {x.name} and {y.name} are" if event == "both" else f"{x.name} or {y.name} is"
-    return print_view(View(f"Probability that {title} extreme", fit._facts(interval)))
+    return print_view(fit._view(interval))

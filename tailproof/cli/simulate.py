@@ -22,7 +22,9 @@ def simulate(
     ],
     n: Annotated[int, Option("--n", "-n", help="Rows in each sample.")],
     replicates: Annotated[int | None, Option(help="Run a study of this many samples. Otherwise write one.")] = None,
-    method: Annotated[o.Words, Option(help="Any methods of the eta and stdf commands; epd by default.")] = None,
+    method: Annotated[
+        o.Words, Option(help="joint-tail, joint-tail-robust, or methods of eta and stdf; epd by default.")
+    ] = None,
     alpha: Annotated[o.Words, o.flag(ALPHA, also=f"{ALPHA.default} by default. {o.RANGES}")] = None,
     m: Annotated[o.Words, o.flag(M, also=o.RANGES)] = None,
     rho: Annotated[float, o.flag(FIXED_RHO)] = FIXED_RHO.default,

@@ -87,6 +87,12 @@ def choice(name: str, value: Any, options: Collection[Word]) -> Word:
     return cast(Word, value)
 
 
+def flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False; got {value!r:.40}")
+    return bool(value)
+
+
 def is_word(value: object, word: str) -> bool:
     """Safe where the value may be an array."""
     return isinstance(value, str) and value == word

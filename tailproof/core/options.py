@@ -18,7 +18,8 @@ Ties: TypeAlias = Literal["average", "min", "max", "random"]
 NanPolicy: TypeAlias = Literal["raise", "omit"]
 EtaMethod: TypeAlias = Literal["epd", "epd-linear", "hill", "moment", "exponential", "regression"]
 StdfMethod: TypeAlias = Literal["empirical", "corrected", "ratio", "kernel", "robust"]
-ProbabilityMethod: TypeAlias = Literal["epd", "weissman"] | StdfMethod
+JointMethod: TypeAlias = Literal["joint-tail", "joint-tail-robust"]
+ProbabilityMethod: TypeAlias = Literal["joint-tail", "epd", "weissman"] | StdfMethod
 Rule: TypeAlias = Literal["auto", "power", "amse", "stability", "reiss-thomas", "reiss-thomas-squared", "cheng-peng"]
 Threshold: TypeAlias = int | Rule
 Estimable: TypeAlias = float | Literal["estimate"]
@@ -75,6 +76,10 @@ NAN_POLICY: Option[NanPolicy] = _choice(
 )
 RNG = Option("rng", "int or numpy.random.Generator", 0, "The seed of anything random.")
 
+ROBUST = Option(
+    "robust", "bool", False, "Set aside a few rows that are grossly extreme in both columns, if any are.", checks.flag
+)
+
 # The estimators of eta. The ranges are far beyond any use; further out the variance overflows.
 METHOD: Option[EtaMethod] = _choice("method", EtaMethod, "epd", "The estimator of eta.")
 M: Option[Threshold] = Option(
@@ -114,8 +119,13 @@ THRESHOLDS = Option(
 )
 EVENT: Option[Event] = _choice("event", Event, "both", "Whether both columns, or at least one, must be extreme.")
 PROBABILITY_METHOD = Option(
-    "method", "str", None, "For both, epd (the default) or weissman. For either, a stdf method; by default corrected."
+    "method",
+    "str",
+    None,
+    "joint-tail; or epd or weissman for both, and a stdf method for either. For both the default is joint-tail, "
+    "or epd if m, alpha or rho is chosen. For either it is corrected.",
 )
+METHODS_RHO = Option("rho", RHO.kind, None, f"{RHO.help} By default {RHO.default:g}.")
 METHODS_ALPHA = Option(
     "alpha", "float", None, f"Robustness: by default {ALPHA.default} for epd, and {STDF_ALPHA.default} for robust."
 )

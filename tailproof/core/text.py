@@ -24,3 +24,12 @@ def show(value: object) -> str:
 
 def percent(share: float) -> str:
     return f"{100 * share:.6g}%"
+
+
+def chance_text(chance: float) -> str:
+    """As a percentage, to two digits."""
+    return f"{100 * chance:.0f}%" if chance >= 0.0995 else f"{100 * chance:.2g}%"
+
+
+def p_text(p_value: float) -> str:
+    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"

@@ -8,17 +8,18 @@ import numpy as np
 
 from tailproof.asymptotics.stdf_settings import StdfSettings
 from tailproof.core.errors import InputError
-from tailproof.core.options import FEWER_RESAMPLES, TEST_ALPHA, BlockLength, Estimable, M, Threshold
+from tailproof.core.options import FEWER_RESAMPLES, BlockLength, Threshold
 from tailproof.core.types import Floats, Seed, Values
 from tailproof.estimators.diagnostics.chi import Chi, count_chi
-from tailproof.estimators.eta.dependence import SIGNIFICANCE, DependenceTest, run_dependence_test
 from tailproof.estimators.eta.fit import fit_eta, paths_around
 from tailproof.estimators.eta.problem import Problem
 from tailproof.estimators.eta.results import TailDependence, TailDependencePath
 from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.inference.bootstrap import Resampling
 from tailproof.estimators.inference.intervals import ConfidenceInterval
-from tailproof.estimators.probability.fit import fit_probability
+from tailproof.estimators.joint.fit import fit_joint_tail
+from tailproof.estimators.joint.result import JointTail
+from tailproof.estimators.joint.serial import bootstrap_inflation
 from tailproof.estimators.probability.result import JointProbability
 from tailproof.estimators.probability.target import Target
 from tailproof.estimators.sample import RankedSample
@@ -49,20 +50,16 @@ def _attempt(compute: Callable[..., Part], *arguments: object) -> Part | Refusal
 @dataclass(frozen=True)
 class Analysis:
     sample: RankedSample
+    joint: JointTail
+    level: float
     fit: TailDependence
     interval: ConfidenceInterval[float]
-    test: DependenceTest | None
     paths: dict[TailDependencePath, ConfidenceInterval[Floats]]
     chi: Chi | Refusal
     pickands: tuple[Pickands, ConfidenceInterval[Values]] | Refusal | None
-    probabilities: dict[int, tuple[JointProbability, ConfidenceInterval[float]] | Refusal]
+    probabilities: dict[int, tuple[JointProbability, ConfidenceInterval[float]]]
     resamples: int
     cautions: list[str]
-
-
-def _test(sample: RankedSample, fit: TailDependence) -> DependenceTest:
-    alpha = fit.outliers.alpha if fit.outliers and fit.outliers.disagree else TEST_ALPHA.default
-    return run_dependence_test(Problem.prepare(sample, Settings(alpha=alpha), quiet=True), M.default)
 
 
 def _pickands(
@@ -72,43 +69,37 @@ def _pickands(
     return curve, curve.confidence_interval(level, **vars(resampling))
 
 
-def _probability(
-    sample: RankedSample, once_in: int, settings: Settings, level: float, resampling: Resampling
-) -> tuple[JointProbability, ConfidenceInterval[float]]:
-    target = Target.checked(sample, "both", [1 - 1 / once_in] * 2, None, None)
-    rho: Estimable = "estimate" if settings.estimates_rho else settings.rho
-    found = fit_probability(sample, target, "epd", M.default, settings.alpha, rho, quiet=True)
-    return found, found.confidence_interval(level, **vars(resampling))
+def _probability(joint: JointTail, once_in: int, level: float) -> tuple[JointProbability, ConfidenceInterval[float]]:
+    found = joint._probability(Target.checked(joint._sample, "both", [1 - 1 / once_in] * 2, None, None), quiet=True)
+    return found, found.confidence_interval(level)
 
 
 def analyse(
     sample: RankedSample, settings: Settings, m: Threshold, level: float, block_length: BlockLength, rng: Seed
 ) -> Analysis:
-    """Only the main fit raises its warnings; the other parts would repeat them."""
-    fit = fit_eta(Problem.prepare(sample, settings), m)
+    """Only the two fits raise their warnings; the other parts would repeat them."""
+    resamples = int(np.clip(_ROWS_RESAMPLED // sample.n, _FEWEST_RESAMPLES, FEWER_RESAMPLES.default))
+    resampling = Resampling(resamples, block_length, rng)
+    joint = fit_joint_tail(sample, inflation=1.0 if block_length is None else bootstrap_inflation(sample, resampling))
+    fit = fit_eta(Problem.prepare(sample, settings), m, lambda _: joint)
     if fit.status == "failed":
         raise InputError(f"no fit was found at m = {fit.m}, so there is nothing to report; choose another m or method")
-    resamples = int(np.clip(_ROWS_RESAMPLED // fit.n, _FEWEST_RESAMPLES, FEWER_RESAMPLES.default))
-    resampling = Resampling(resamples, block_length, rng)
     interval = fit.confidence_interval(
         level, method="rank" if block_length is None else "bootstrap", **vars(resampling)
     )
-    cautions = list(fit.notes)
+    cautions = list(joint.notes)
     if block_length is not None:
-        cautions.append("the test and the bands of η and χ treat the rows as independent")
-    test = _attempt(_test, sample, fit)
-    if isinstance(test, Refusal):
-        cautions.append(f"dependence in the limit could not be tested: {test.reason}")
-    may_be_dependent = isinstance(test, Refusal) or test.p_value >= SIGNIFICANCE
+        cautions.append("the bands of η and χ treat the rows as independent")
     return Analysis(
         sample=sample,
+        joint=joint,
+        level=level,
         fit=fit,
         interval=interval,
-        test=None if isinstance(test, Refusal) else test,
         paths={path: path.confidence_interval(level) for path in paths_around(fit)},
         chi=_attempt(count_chi, sample, None, level),
-        pickands=_attempt(_pickands, sample, level, resampling) if may_be_dependent else None,
-        probabilities={k: _attempt(_probability, sample, k, settings, level, resampling) for k in _ONCE_IN},
+        pickands=None if joint.verdict == "fades" else _attempt(_pickands, sample, level, resampling),
+        probabilities={once_in: _probability(joint, once_in, level) for once_in in _ONCE_IN},
         resamples=resamples,
         cautions=cautions,
     )

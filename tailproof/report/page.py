@@ -31,32 +31,24 @@ from tailproof.core.types import Column
 from tailproof.estimators import inputs
 from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.sample import RankedSample
-from tailproof.report.analysis import Analysis, Refusal, analyse
-from tailproof.report.conclusion import headline, outlier_finding
-from tailproof.report.panels import data_panels, evidence_panels
+from tailproof.report.analysis import Analysis, analyse
+from tailproof.report.conclusion import headline, together
+from tailproof.report.panels import check_panel, data_panels, evidence_panels
+
+_MOST_ROWS_SHOWN = 20
 
 
 def _cell(value: float) -> str:
     return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:,.6g}"
 
 
-def _least_weighted(analysis: Analysis) -> list[tuple[object, list[str], float]]:
-    check = analysis.fit.outliers
-    if check is None:
+def _gross_rows(analysis: Analysis) -> list[tuple[object, list[str]]]:
+    outliers = analysis.joint.outliers
+    if outliers is None:
         return []
-    cells = [[_cell(column[i]) for column in analysis.sample.columns.values] for i in check._positions]
-    return list(zip(check.rows, cells, check.weights, strict=True))
-
-
-def _probability_rows(analysis: Analysis) -> list[dict[str, object]]:
-    rows: list[dict[str, object]] = []
-    for once_in, outcome in analysis.probabilities.items():
-        if isinstance(outcome, Refusal):
-            rows.append({"once_in": once_in, "refusal": outcome.reason})
-            continue
-        found, (low, high) = outcome
-        rows.append({"once_in": once_in, "value": found.value, "low": low, "high": high, "period": found.return_period})
-    return rows
+    shown = outliers._positions[:_MOST_ROWS_SHOWN]
+    cells = [[_cell(column[i]) for column in analysis.sample.columns.values] for i in shown]
+    return list(zip(outliers.rows, cells, strict=False))
 
 
 def render(analysis: Analysis, title: str | None, command: str, row_name: str, remarks: Sequence[str] = ()) -> str:
@@ -73,15 +65,19 @@ def render(analysis: Analysis, title: str | None, command: str, row_name: str, r
         version=__version__,
         title=title or f"Do {names[0]} and {names[1]} blow up together?",
         names=names,
+        joint=analysis.joint,
+        joint_interval=analysis.joint.confidence_interval(analysis.level),
+        headline=headline(analysis.joint),
+        together=together(analysis.joint, analysis.level),
         fit=analysis.fit,
         interval=analysis.interval,
-        headline=headline(analysis.fit, analysis.interval, analysis.test),
-        outliers=outlier_finding(analysis.fit.outliers),
+        fit_notes=[note for note in analysis.fit.notes if note not in analysis.cautions],
+        check_panel=check_panel(analysis),
         data_panels=data_panels(analysis),
         evidence_panels=evidence_panels(analysis),
-        rows=_least_weighted(analysis),
+        rows=_gross_rows(analysis),
         row_name=row_name,
-        probabilities=_probability_rows(analysis),
+        probabilities=analysis.probabilities,
         cautions=[*remarks, *analysis.cautions],
         settings=analysis.fit._settings_text(),
         resamples=analysis.resamples,

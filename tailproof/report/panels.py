@@ -64,6 +64,11 @@ def data_panels(analysis: Analysis) -> list[Panel]:
     ]
 
 
+def check_panel(analysis: Analysis) -> Panel:
+    check = analysis.joint.check
+    return _panel("Observed against fitted", f"The {check._finding()}.", check.plot, check.to_frame())
+
+
 def _quantiles(analysis: Analysis) -> Panel:
     caption = "Z is the less extreme of a row's two ranks. The slope at the right-hand end is η."
     return _panel("Pareto quantile plot", caption, lambda ax: draw_quantiles(analysis.sample, analysis.fit.m, ax))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any, Literal, Protocol
+from typing import Any, Literal, Protocol, get_args
 
 import numpy as np
 
@@ -14,14 +14,16 @@ from tailproof.asymptotics.stdf_settings import StdfSettings, checked_points
 from tailproof.asymptotics.stdf_theory import stdf_bias, stdf_variance
 from tailproof.core import checks
 from tailproof.core.errors import InputError
-from tailproof.core.options import INTERVAL, A, BlockLength, EtaMethod, Interval, Margins
+from tailproof.core.options import INTERVAL, A, BlockLength, EtaMethod, Interval, JointMethod, Margins
 from tailproof.core.types import Floats, Numbers, Seed
 from tailproof.estimators import status
 from tailproof.estimators.eta import methods
 from tailproof.estimators.eta.problem import Problem
 from tailproof.estimators.eta.settings import Settings
-from tailproof.estimators.eta.thresholds import RULES, choose_m
+from tailproof.estimators.eta.thresholds import RULES
 from tailproof.estimators.inference.bootstrap import Resampling
+from tailproof.estimators.joint.fit import fit_joint_tail
+from tailproof.estimators.joint.serial import bootstrap_inflation
 from tailproof.estimators.notes import Notes
 from tailproof.estimators.sample import RankedSample
 from tailproof.estimators.stdf import methods as stdf_methods
@@ -84,7 +86,7 @@ class EtaEstimand:
 
     def run(self, prepared: Problem, alpha: float, m: Sequence[int | str], tuning: Tuning, rng: Seed) -> Floats:
         problem = replace(prepared, settings=replace(prepared.settings, alpha=alpha))
-        counts = [choose_m(problem.pair, problem.settings, k, problem.notes)[0] if isinstance(k, str) else k for k in m]
+        counts = [problem.choose_m(k)[0] if isinstance(k, str) else k for k in m]
         fitted = problem.settings.estimate(problem.pair, np.array(counts))
         low = high = np.full(len(m), np.nan)
         if tuning.interval is not None:
@@ -146,13 +148,46 @@ class StdfEstimand:
         return rows
 
 
+class JointTailEstimand:
+    """It has no m, so every m of a study gets the same answer."""
+
+    name = "eta"
+    uses_alpha = False
+    words: Sequence[str] = EtaEstimand.words
+
+    def __init__(self, method: JointMethod) -> None:
+        self._robust = method == "joint-tail-robust"
+
+    def truth(self, model: Sampler, tuning: Tuning) -> float:
+        return model.clean.eta
+
+    def theory(self, model: Sampler, n: int, alpha: float, m: int, tuning: Tuning) -> tuple[float, float]:
+        return np.nan, np.nan
+
+    def prepare(self, sample: RankedSample, tuning: Tuning) -> RankedSample:
+        return sample.select((0, 1))
+
+    def run(self, prepared: RankedSample, alpha: float, m: Sequence[int | str], tuning: Tuning, rng: Seed) -> Floats:
+        checks.choice("the joint tail's interval", tuning.interval or "default", ("default", "bootstrap"))
+        inflation = 1.0
+        if tuning.interval == "bootstrap":
+            inflation = bootstrap_inflation(prepared, Resampling(tuning.resamples, tuning.block_length, rng))
+        fit = fit_joint_tail(prepared, self._robust, inflation, quiet=True)
+        low, high = fit.confidence_interval(tuning.level) if tuning.interval else (np.nan, np.nan)
+        return np.tile([[fit.eta], [low], [high], [fit.check.agrees], [fit.check.observed[0]]], len(m))
+
+
 @lru_cache(maxsize=64)
 def _limit_variance(model: Sampler, point: tuple[float, ...], options: tuple[tuple[str, Any], ...]) -> float:
     return float(stdf_variance(model, point, **dict(options)))
 
 
 def _tables() -> list[tuple[Any, Callable[[Any], Estimand]]]:
-    return [(methods.METHODS, EtaEstimand), (stdf_methods.METHODS, StdfEstimand)]
+    return [
+        (get_args(JointMethod), JointTailEstimand),
+        (methods.METHODS, EtaEstimand),
+        (stdf_methods.METHODS, StdfEstimand),
+    ]
 
 
 def find_estimand(method: object) -> Estimand:

@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -30,6 +30,7 @@ from tailproof.core.options import (
     BlockLength,
     EtaMethod,
     Interval,
+    JointMethod,
     M,
     Margins,
     StdfMethod,
@@ -45,6 +46,8 @@ from tailproof.simulation.plan import SUMS, Plan
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+StudyMethod: TypeAlias = JointMethod | EtaMethod | StdfMethod
 
 _MOST_CELLS = 100_000
 _SHOWN = (
@@ -158,7 +161,7 @@ def simulate(
     n: int,
     replicates: int = 1000,
     *,
-    method: EtaMethod | StdfMethod | Iterable[EtaMethod | StdfMethod] = METHOD.default,
+    method: StudyMethod | Iterable[StudyMethod] = METHOD.default,
     alpha: float | Iterable[float] = ALPHA.default,
     m: Threshold | Iterable[Threshold] = M.default,
     rho: float = FIXED_RHO.default,
@@ -183,7 +186,7 @@ def simulate(
     n, replicates : int
         The number of rows in a sample, and of samples.
     method : str, default 'epd'
-        Any estimator of eta, or of the stdf.
+        'joint-tail', 'joint-tail-robust', or any of the papers' estimators of eta or of the stdf.
     {ALPHA}
     {M}
     {FIXED_RHO}

@@ -1,0 +1,67 @@
+"""Rows that are grossly extreme in both columns.
+
+The chance that one column is extreme, given that the other is, does not grow with rarity under any usual copula.
+So a top corner that is far fuller than the ring around it holds something else.
+"""
+
+import numpy as np
+
+from tailproof.core.types import Floats, Integers
+from tailproof.estimators.ranks import RankedColumn
+from tailproof.estimators.sample import RankedSample
+
+_LARGEST_CORNER = 0.06  # its side, as a share of the rows
+_RING_TIMES = 4
+_RING_RANKS = 40
+_LEAST_ODDS_RATIO = 4.0
+_LEAST_EVIDENCE = 3.55  # standard errors, from the likelihood ratio
+
+
+def _last_ranks(column: RankedColumn, rows: Integers) -> Integers:
+    """A tied row counts only once its whole group does."""
+    ranks = column.ranks[rows].astype(np.int64)
+    groups = column.groups
+    if not len(groups.size):
+        return ranks
+    group = np.maximum(np.searchsorted(groups.before, ranks) - 1, 0)
+    return np.where(groups.before[group] < ranks, np.maximum(ranks, (groups.before + groups.size)[group]), ranks)
+
+
+def _whole_groups(column: RankedColumn, sides: Integers) -> Integers:
+    """How many rows the last ranks up to each side hold."""
+    groups = column.groups
+    if not len(groups.size):
+        return sides
+    group = np.maximum(np.searchsorted(groups.before, sides) - 1, 0)
+    is_inside = (groups.before[group] < sides) & (sides < (groups.before + groups.size)[group])
+    return np.where(is_inside, groups.before[group], sides)
+
+
+def _log_likelihood(hits: Floats, trials: Floats) -> Floats:
+    share = np.clip(hits / trials, 1e-12, 1 - 1e-12)
+    return hits * np.log(share) + (trials - hits) * np.log1p(-share)
+
+
+def gross_rows(sample: RankedSample) -> Integers:
+    """The rows of the corner that stands out most, the most extreme first; none if no corner does."""
+    largest = max(int(_LARGEST_CORNER * sample.n), 3)
+    widest = min(max(_RING_TIMES * largest, largest + _RING_RANKS), sample.n // 2)
+    rows = np.flatnonzero((sample.ranks[0] <= widest) & (sample.ranks[1] <= widest))
+    depths = np.maximum(*(_last_ranks(column, rows) for column in sample.ranked))
+    within = np.bincount(depths, minlength=widest + 1).cumsum().astype(float)
+    sides = np.flatnonzero(np.diff(within[: largest + 1])) + 1
+    if not len(sides):
+        return rows[:0]
+    rings = np.minimum(np.maximum(_RING_TIMES * sides, sides + _RING_RANKS), widest)
+    inner = within[sides]
+    outer = within[rings] - inner
+    outer_trials = np.maximum(np.minimum(*(_whole_groups(column, rings) for column in sample.ranked)) - inner, 1)
+    apart = _log_likelihood(inner, sides.astype(float)) + _log_likelihood(outer, outer_trials)
+    together = _log_likelihood(inner + outer, sides + outer_trials)
+    is_gross = inner * (outer_trials - outer) > _LEAST_ODDS_RATIO * (sides - inner) * (outer + 0.5)
+    # Ranking takes variance from a count in proportion to how full the ring is.
+    evidence = np.where(is_gross, 2 * (apart - together), 0) / (1 - outer / outer_trials / 2)
+    if evidence.max() < _LEAST_EVIDENCE**2:
+        return rows[:0]
+    chosen = np.flatnonzero(depths <= sides[evidence.argmax()])
+    return rows[chosen[np.argsort(depths[chosen], kind="stable")]]

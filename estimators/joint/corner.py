@@ -1,0 +1,113 @@
+"""The probability of a corner, for each drawn curve.
+
+A curve gives a value for any corner. It is then drawn towards the counts along the path to that corner: much
+where they are large, and hardly at all where they are small or absent.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tailproof.asymptotics.generated.joint_tail import log_corner
+from tailproof.asymptotics.tail_curves import even_normals
+from tailproof.core.types import Floats
+from tailproof.estimators.joint.ladder import ladder_towards
+from tailproof.estimators.joint.posterior import DRAWS, Posterior, Steps, count_dispersion
+from tailproof.estimators.sample import RankedSample
+
+_USUAL_BLEND = 0.75
+_BLEND_SPREAD = 0.45
+_JUST_APART = 1 + 1e-9  # keeps perfect dependence inside the inverted logistic family
+_LEAST_DEPTH = 1e-9
+_SHARES = (1e-100, 1 - 1e-9)
+_ASYMMETRY = 1.2  # times the variance of a count: ranking removes less of it when the columns play unlike parts
+_UNSEEN_SKEW_ERROR = 0.15
+# Where fewer rows than this are expected, the error of a curve grows with what it takes off the conditional chance.
+_ENOUGH_ROWS = 20
+_EXTRAPOLATION_ERROR = 0.22
+
+
+def _log_corners(posterior: Posterior, log_tails: Floats) -> tuple[Floats, Floats]:
+    """At the usual blend, and the slope in the blend.
+
+    The first axis of `log_tails` holds the two sides, and the last is that of the curves.
+    """
+    rarer = np.maximum(-log_tails.min(axis=0), _LEAST_DEPTH)
+    commoner = np.maximum(-log_tails.max(axis=0), _LEAST_DEPTH)
+    between = (rarer + commoner) / 2
+    log_q = posterior.log_q(-between)
+    if (rarer == commoner).all():
+        return log_q, np.zeros_like(log_q)
+    known = (rarer, commoner, np.minimum(log_q, -between * _JUST_APART), posterior.log_q(-commoner))
+    usual, further = log_corner(*known, _USUAL_BLEND + np.arange(2).reshape(2, *[1] * log_q.ndim))
+    return usual, further - usual
+
+
+def _blend_changes(steps: Steps, log_shares: Floats, slopes: Floats) -> Floats:
+    """For each curve, a draw of how far the blend is from the usual one, by one scoring step on the counts."""
+    share = np.clip(np.exp(log_shares), *_SHARES)
+    weight = steps.powers[:, None] / np.maximum(1 - share, 0.05)
+    score = (slopes * weight * (steps.after[:, None] - share * steps.before[:, None])).sum(axis=0)
+    precision = (slopes**2 * weight * share * steps.before[:, None]).sum(axis=0) + _BLEND_SPREAD**-2
+    return score / precision + even_normals(DRAWS, 0) / np.sqrt(precision)
+
+
+def _shrunk_steps(steps: Steps, log_shares: Floats) -> tuple[Floats, Floats]:
+    """The log share of each step and its variance, for a beta prior about the curve's share."""
+    share = np.clip(np.exp(log_shares), *_SHARES)
+    strength = (1 - share) / (share * steps.curve_variance[:, None])
+    rows = strength + (steps.before / steps.dispersion)[:, None]
+    shrunk = (strength * share + (steps.after / steps.dispersion)[:, None]) / rows
+    return np.log(shrunk), (1 - shrunk) / (shrunk * rows)
+
+
+class Corner:
+    """Made for the path through `tails`. It also serves tail probabilities near those."""
+
+    def __init__(self, sample: RankedSample, posterior: Posterior, tails: Floats) -> None:
+        self._posterior = posterior
+        self._ladder = ladder = ladder_towards(sample, tails)
+        steps = replace(posterior.steps, ladder=ladder)
+        usual, slopes = _log_corners(posterior, ladder.log_tails[..., None])
+        self._blend_changes = _blend_changes(steps, np.diff(usual, axis=0), np.diff(slopes, axis=0))
+        by_curve = usual + slopes * self._blend_changes
+        log_shares, variances = _shrunk_steps(steps, np.diff(by_curve, axis=0))
+        widest = ladder.widest
+        first = np.full((1, DRAWS), np.log(widest / ladder.n))
+        first_variance = np.full(
+            (1, DRAWS), steps.inflation * count_dispersion(widest, ladder.ranks[:, 0].min()) / widest
+        )
+        self._shifts = np.concatenate([first, log_shares]).cumsum(axis=0) - by_curve
+        self._variances = _ASYMMETRY * np.concatenate([first_variance, variances]).cumsum(axis=0)
+
+    def _centres(self, tails: Floats) -> tuple[Floats, Floats]:
+        """Each curve's log probability, and the standard deviation that is left about it."""
+        log_tails = np.broadcast_to(np.log(tails), (2, DRAWS))
+        rungs = np.arange(len(self._ladder.log_t))
+        place = np.interp(-log_tails.mean(axis=0), -self._ladder.log_t, rungs)
+        lower = place.astype(np.intp)
+        upper = np.minimum(lower + 1, rungs[-1])
+
+        def at_place(values: Floats) -> Floats:
+            below = values[lower, np.arange(DRAWS)]
+            return below + (place - lower) * (values[upper, np.arange(DRAWS)] - below)
+
+        unseen_skew = log_tails[0] - log_tails[1] - np.interp(place, rungs, self._ladder.skew)
+        usual, slopes = _log_corners(self._posterior, log_tails)
+        centre = usual + slopes * self._blend_changes + at_place(self._shifts)
+        beyond = np.maximum(np.log(_ENOUGH_ROWS / self._ladder.n) - centre, 0)
+        fall = beyond * (1 - self._posterior.draws[0].limit)
+        variance = (
+            at_place(self._variances) + (_UNSEEN_SKEW_ERROR * unseen_skew) ** 2 + (_EXTRAPOLATION_ERROR * fall) ** 2
+        )
+        return centre, np.sqrt(variance)
+
+    def estimate(self, tails: Floats) -> float:
+        """The median over the curves."""
+        centres, _ = self._centres(tails[:, None])
+        return min(float(np.exp(np.median(centres))), float(tails.min()))
+
+    def draws(self, tails: Floats) -> Floats:
+        """One for each curve. `tails` has a row for each side, and one column, or one for each curve."""
+        centres, deviations = self._centres(tails)
+        return np.minimum(np.exp(centres + deviations * even_normals(DRAWS, 1)), tails.min(axis=0))

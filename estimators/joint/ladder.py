@@ -1,0 +1,115 @@
+"""Nested corners of the ranks, and the number of rows in each."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tailproof.core.types import Floats, Integers
+from tailproof.estimators.ranks import TieGroups
+from tailproof.estimators.sample import RankedSample
+
+_STEP = np.sqrt(2)
+_DEEPEST_RANK = 2
+_FURTHEST_OFF_PATH = np.log(2)  # in the log ratio of a corner's sides
+
+
+@dataclass(frozen=True, eq=False)
+class Ladder:
+    """Rung k holds the rows whose ranks are at most `ranks[:, k]`. The first rung is the widest."""
+
+    n: int
+    ranks: Integers
+    counts: Integers
+
+    @property
+    def widest(self) -> float:
+        """The first count, or half a row if it is 0."""
+        return max(float(self.counts[0]), 0.5)
+
+    @cached_property
+    def log_tails(self) -> Floats:
+        return np.log(self.ranks / self.n)
+
+    @cached_property
+    def log_t(self) -> Floats:
+        """The place on the diagonal that is as deep."""
+        return self.log_tails.mean(axis=0)
+
+    @cached_property
+    def skew(self) -> Floats:
+        """The log ratio of the sides."""
+        return self.log_tails[0] - self.log_tails[1]
+
+
+def _between_groups(ranks: Floats, groups: TieGroups, n: int) -> Integers:
+    """The nearest ranks that split no group of ties: inside one, the data say nothing about order."""
+    wholes = np.clip(np.round(ranks), 1, n - 1).astype(np.int64)
+    if not len(groups.size):
+        return wholes
+    group = np.maximum(np.searchsorted(groups.before, wholes) - 1, 0)
+    above = groups.before[group]
+    below = above + groups.size[group]
+    nearest = np.where((ranks**2 < above * below.astype(float)) | (below == n), above, below)
+    return np.where((above < wholes) & (wholes < below), nearest, wholes)
+
+
+def _deepening(ranks: Integers) -> Integers:
+    """The rungs that lie strictly inside the one before."""
+    kept = [ranks[:, 0].tolist()]
+    for rung in ranks.T.tolist():
+        if rung != kept[-1] and rung[0] <= kept[-1][0] and rung[1] <= kept[-1][1]:
+            kept.append(rung)
+    return np.array(kept).T
+
+
+def deepest_rungs(ranks: tuple[Floats, ...], rungs: Integers) -> Integers:
+    """For each row, the number of rungs that hold it."""
+    held = []
+    for column, sides in zip(ranks, rungs, strict=True):
+        widths = np.diff(sides[::-1], prepend=-1, append=len(column))
+        by_rank = np.arange(len(sides), -1, -1, dtype=np.int8).repeat(widths)
+        held.append(by_rank[column.astype(np.intp)])
+    return np.minimum(*held)
+
+
+def count_rows(ranks: tuple[Floats, ...], rungs: Integers) -> Integers:
+    tally = np.bincount(deepest_rungs(ranks, rungs), minlength=rungs.shape[1] + 1)
+    return tally[:0:-1].cumsum()[::-1]
+
+
+def _ladder(sample: RankedSample, wanted: Floats, found: Integers) -> Ladder:
+    stray = np.abs(np.log(found[0] / found[1] * wanted[1] / wanted[0]))
+    rungs = _deepening(found[:, stray <= max(_FURTHEST_OFF_PATH, stray.min())])
+    return Ladder(sample.n, rungs, count_rows(sample.ranks, rungs))
+
+
+def _depths(n: int) -> Floats:
+    """Ranks from the median down to the deepest."""
+    steps = np.ceil(np.log(n / 2 / _DEEPEST_RANK) / np.log(_STEP))
+    return np.maximum(n // 2 / _STEP ** np.arange(steps + 1), _DEEPEST_RANK)
+
+
+def _snapped(sample: RankedSample, wanted: Floats) -> Integers:
+    pairs = zip(wanted, sample.ranked, strict=True)
+    return np.array([_between_groups(ranks, column.groups, sample.n) for ranks, column in pairs])
+
+
+def diagonal_ladder(sample: RankedSample) -> Ladder:
+    """Where ties move a rung in one column, the other follows it."""
+    wanted = np.tile(_depths(sample.n), (2, 1))
+    found = _snapped(sample, wanted)
+    moved_most = np.abs(np.log(found / wanted)).argmax(axis=0)
+    followed = np.tile(found[moved_most, np.arange(found.shape[1])], (2, 1))
+    return _ladder(sample, wanted, _snapped(sample, followed.astype(float)))
+
+
+def ladder_towards(sample: RankedSample, tails: Floats) -> Ladder:
+    """Along the straight line, in log tail probabilities, from the two medians through `tails`."""
+    beyond_median = np.maximum(-np.log(2 * tails), 0)[:, None]
+    if np.ptp(beyond_median) == 0 and tails.max() <= 0.5:
+        return diagonal_ladder(sample)
+    slopes = beyond_median / (beyond_median.max() or 1)
+    widest = np.maximum(tails, 0.5)[:, None] * sample.n
+    wanted = widest * (2 * _depths(sample.n) / sample.n) ** slopes
+    return _ladder(sample, wanted, _snapped(sample, wanted))

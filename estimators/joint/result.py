@@ -1,0 +1,190 @@
+"""A fitted joint tail, and the questions that it answers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+from tailproof.core.display import Facts, Result, TableColumns, View
+from tailproof.core.docstrings import documented
+from tailproof.core.errors import InputError
+from tailproof.core.options import EVENT, LEVEL, Event, Tail
+from tailproof.core.text import chance_text, show
+from tailproof.core.types import Numbers
+from tailproof.estimators.diagnostics.counts import CountCheck
+from tailproof.estimators.inference.intervals import ConfidenceInterval
+from tailproof.estimators.joint.posterior import Posterior
+from tailproof.estimators.joint.probability import probability_of
+from tailproof.estimators.joint.robustness import GrossOutliers
+from tailproof.estimators.joint.verdict import Verdict, verdict_text
+from tailproof.estimators.notes import Notes
+from tailproof.estimators.probability.result import JointProbability
+from tailproof.estimators.probability.target import Target
+from tailproof.estimators.sample import RankedSample
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_HEADLINE_RARITY = 100
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class JointTail(Result):
+    """How two columns behave when both are extreme, from `joint_tail`.
+
+    Attributes
+    ----------
+    eta : float
+        The coefficient of tail dependence, in (0, 1]: 1/2 for independent extremes, 1 if dependence persists.
+    verdict : {'persists', 'fades', 'undecided'}
+        Whether the chance of one extreme, given the other, stays above 0 however rare they are.
+    persistence : float
+        The weight of the curves with eta = 1.
+    check : CountCheck
+        Observed against fitted counts. `to_frame()` and `plot()` show it.
+    outliers : GrossOutliers or None
+        Rows that are grossly extreme in both columns, with the fits that keep them and set them aside.
+    columns, tail, robust
+        The names of the columns, and the settings.
+    n, dropped : int
+        The numbers of rows used, and of incomplete rows left out.
+    notes : tuple of str
+        Warnings and remarks.
+    """
+
+    eta: float
+    verdict: Verdict
+    persistence: float
+    check: CountCheck
+    outliers: GrossOutliers | None
+    columns: tuple[str, ...]
+    tail: Tail
+    robust: bool
+    n: int
+    dropped: int
+    notes: tuple[str, ...]
+    _remarks: tuple[str, ...] = field(repr=False)  # the notes that were not raised as warnings
+    _sample: RankedSample = field(repr=False)
+    _posterior: Posterior = field(repr=False)
+
+    @documented
+    def confidence_interval(self, level: float = LEVEL.default) -> ConfidenceInterval[float]:
+        """An interval for eta, which allows for not knowing how fast the tail nears its limit.
+
+        Parameters
+        ----------
+        {LEVEL}
+
+        Returns
+        -------
+        ConfidenceInterval
+            Its ends belong to it: the upper one is exactly 1 unless that is ruled out. Where gross outliers
+            change the answer and are kept, it spans the intervals with and without them.
+        """
+        level = LEVEL.checked(level)
+        low, high = self._posterior.eta_bounds(level)
+        if self.outliers is not None and self.outliers.disagree and not self.robust:
+            other_low, other_high = self.outliers._robust.eta_bounds(level)
+            low = min(low, other_low)
+            high = max(high, other_high)
+        return ConfidenceInterval(low, high, level, "posterior", self._posterior.eta_deviation)
+
+    @documented
+    def probability(
+        self,
+        *,
+        levels: Numbers | None = None,
+        thresholds: Numbers | None = None,
+        event: Event = EVENT.default,
+        margin_m: int | None = None,
+    ) -> JointProbability:
+        """The chance that both columns, or either, are extreme in one row; also far beyond the data.
+
+        Parameters
+        ----------
+        {LEVELS}
+        {THRESHOLDS}
+        {EVENT}
+        {MARGIN_M}
+
+        Returns
+        -------
+        JointProbability
+        """
+        return self._probability(Target.checked(self._sample, event, levels, thresholds, margin_m))
+
+    @documented
+    def conditional_probability(
+        self,
+        *,
+        levels: Numbers | None = None,
+        thresholds: Numbers | None = None,
+        given: int | str = 0,
+        margin_m: int | None = None,
+    ) -> JointProbability:
+        """The chance that one column is extreme, given that the other is.
+
+        Parameters
+        ----------
+        {LEVELS}
+        {THRESHOLDS}
+        given : int or str, default 0
+            The column that is known to be extreme: its name, or 0 for the first and 1 for the second.
+        {MARGIN_M}
+
+        Returns
+        -------
+        JointProbability
+        """
+        places: dict[object, int] = {0: 0, 1: 1, self.columns[1]: 1, self.columns[0]: 0}
+        if not isinstance(given, int | str) or given not in places:
+            raise InputError(f"given must be 0, 1, {' or '.join(self.columns)}; got {given!r:.40}")
+        target = Target.checked(self._sample, "both", levels, thresholds, margin_m)
+        return self._probability(replace(target, given=places[given]))
+
+    @documented
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Observed against fitted counts of joint exceedances.
+
+        Parameters
+        ----------
+        {AX}
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        return self.check.plot(ax)
+
+    def _probability(self, target: Target, quiet: bool = False) -> JointProbability:
+        return probability_of(self._sample, self._posterior, target, Notes(quiet, self.notes))
+
+    def _one_given_the_other(self) -> tuple[int, JointProbability]:
+        """At a rarity that the data reach."""
+        once_in = _HEADLINE_RARITY if self.n >= _HEADLINE_RARITY else 10
+        return once_in, self.conditional_probability(levels=[1 - 1 / once_in] * 2)
+
+    def _brief_facts(self, level: float) -> Facts:
+        """For another result to show beside its own."""
+        estimate = f"eta {show(self.eta)}, from {self.confidence_interval(level)._text()}"
+        return [("joint tail", estimate), ("verdict", verdict_text(self.verdict))]
+
+    def _headline(self) -> dict[str, object]:
+        return {"eta": self.eta, "interval": tuple(self.confidence_interval()), "verdict": self.verdict, "n": self.n}
+
+    def _view(self, level: float = LEVEL.default) -> View:
+        once_in, together = self._one_given_the_other()
+        low, high = map(chance_text, together.confidence_interval(level))
+        chance = f"when one has its 1-in-{once_in} value, the other does too in {chance_text(together.value)} of cases"
+        facts = [
+            ("verdict", verdict_text(self.verdict)),
+            ("eta", self.eta),
+            ("interval", self.confidence_interval(level)._text()),
+            ("together", f"{chance} ({low} to {high})"),
+            ("rows", f"{self.n:,}, {self.tail} tail" + ", robust" * self.robust),
+            ("check", self.check._finding()),
+        ]
+        return View(f"Joint tail of {' and '.join(self.columns)}", facts, self.check._short_table(), self.notes)
+
+    def _table(self) -> TableColumns:
+        return self.check._table()

@@ -1,0 +1,26 @@
+"""The one conclusion. Python, the command line and the report only display it."""
+
+from typing import Literal, TypeAlias
+
+from tailproof.estimators.joint.posterior import Posterior
+
+Verdict: TypeAlias = Literal["persists", "fades", "undecided"]
+
+_RULED_OUT = 0.025  # the weight of eta = 1 below which the 95% interval leaves it out
+_CONVINCING = 0.75
+
+MEANINGS: dict[Verdict, str] = {
+    "persists": "however rare an extreme of one is, the other keeps a real chance of joining it",
+    "fades": "the rarer an extreme of one is, the less likely the other is to join it",
+    "undecided": "these data cannot tell whether the dependence persists or fades far out",
+}
+
+
+def verdict_of(posterior: Posterior) -> Verdict:
+    if posterior.eta_bounds(1 - 2 * _RULED_OUT)[1] < 1:
+        return "fades"
+    return "persists" if posterior.persistence > _CONVINCING else "undecided"
+
+
+def verdict_text(verdict: Verdict) -> str:
+    return f"{verdict}: {MEANINGS[verdict]}"

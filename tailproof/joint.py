@@ -1,0 +1,55 @@
+"""The joint tail: the public function."""
+
+from tailproof.core.docstrings import documented
+from tailproof.core.errors import InputError
+from tailproof.core.options import NAN_POLICY, ROBUST, TAIL, NanPolicy, Tail
+from tailproof.core.types import Column, Table
+from tailproof.estimators import inputs
+from tailproof.estimators.joint.fit import fit_joint_tail
+from tailproof.estimators.joint.result import JointTail
+from tailproof.estimators.sample import RankedSample
+
+
+@documented
+def joint_tail(
+    x: Column | Table,
+    y: Column | None = None,
+    *,
+    tail: Tail = TAIL.default,
+    robust: bool = ROBUST.default,
+    nan_policy: NanPolicy = NAN_POLICY.default,
+) -> JointTail:
+    """Do two risks blow up together? One fit gives eta, a verdict and joint probabilities, with nothing to tune.
+
+    It counts the rows that are extreme in both columns at many depths, and averages over thousands of tail curves
+    by how well each explains those counts. Rows are taken as independent.
+
+    Parameters
+    ----------
+    x, y : array_like
+        Two columns of equal length; or, as `x` alone, a table of two columns. Ties, caps and zeros are allowed.
+    {TAIL}
+    {ROBUST}
+    {NAN_POLICY}
+
+    Returns
+    -------
+    JointTail
+
+    References
+    ----------
+    {LEDFORD}
+
+    Examples
+    --------
+    >>> import tailproof as tp
+    >>> fit = tp.joint_tail(tp.models.Logistic(0.6).sample(5000, rng=0))
+    >>> fit.verdict, round(fit.eta, 1)
+    ('persists', 1.0)
+    >>> round(fit.conditional_probability(levels=(0.999, 0.999)).value, 1)
+    0.5
+    """
+    columns = inputs.table(x, nan_policy) if y is None else inputs.pair(x, y, nan_policy)  # type: ignore[arg-type]
+    if len(columns.names) != 2:
+        raise InputError(f"the joint tail takes two columns, and the table has {len(columns.names)}; choose two")
+    return fit_joint_tail(RankedSample.of(columns, tail).detached(), ROBUST.checked(robust))
