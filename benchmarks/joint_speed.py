@@ -1,0 +1,36 @@
+"""The joint tail against sorting, and its command against importing pandas."""
+
+import os
+import subprocess
+import sys
+import tempfile
+
+import numpy as np
+from timing import best_time, loss_alae_file, report
+
+import tailproof as tp
+from tailproof.asymptotics.tail_curves import prior
+from tailproof.estimators.joint.posterior import _design
+
+
+def first_run(*arguments: object) -> None:
+    """With no compiled code to find."""
+    with tempfile.TemporaryDirectory() as empty:
+        command = [sys.executable, *map(str, arguments)]
+        subprocess.run(command, capture_output=True, check=True, env=os.environ | {"NUMBA_CACHE_DIR": empty})
+
+
+if __name__ == "__main__":
+    x, y = tp.models.Normal(0.5).sample(1_000_000, 0, margins="pareto").T.copy()
+
+    def fit() -> object:
+        prior.cache_clear()  # as on the first call
+        _design.cache_clear()
+        return tp.joint_tail(x, y).confidence_interval()
+
+    ours = best_time(fit, 9)
+    sorting = best_time(lambda: (np.argsort(x), np.argsort(y)), 9)
+    report("a million rows, over an argsort of both columns", ours / sorting, "at most 3", ours, sorting)
+    ours = best_time(lambda: first_run("-m", "tailproof", "fit", loss_alae_file()), 9)
+    importing = best_time(lambda: first_run("-c", "import pandas"), 9)
+    report("tailproof fit on its first run, over importing pandas", ours / importing, "at most 3", ours, importing)
