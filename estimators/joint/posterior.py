@@ -27,8 +27,10 @@ _CURVE_ERROR = 0.03
 _USUAL_STEP = np.log(2) / 2
 _SKEW_ERROR = 0.3  # more error, for each unit by which the log ratio of the sides changes
 _USUAL_ODDS = 1.5  # of staying for one step
-# A curve's first log exponent should be near log(log q(1/2) / log(1/2)). The gap has this scale, and Cauchy tails.
+# A curve's first log exponent should be near log(log q(1/2) / log(1/2)). The gap is Cauchy with the first scale,
+# since real copulas can be lopsided, inside a normal envelope with the second.
 _LINK_ERROR = 0.12
+_LINK_LIMIT = 0.35
 
 
 def count_dispersion(counts: Values, sides: Values) -> Floats:
@@ -129,8 +131,9 @@ class Posterior:
         rows = np.concatenate([steps.powers * steps.after, steps.powers * (steps.before - steps.after)])
         log_q_half = np.log(ladder.widest / ladder.n) - design.log_widest
         exponent = np.maximum(-log_q_half / np.log(2), 1)
-        link = (np.log(exponent) - _log_first_exponents()) / _LINK_ERROR
-        log_weights = np.einsum("s,sc->c", rows, design.log_shares) - np.log1p(link**2)
+        gap = np.log(exponent) - _log_first_exponents()
+        link = np.log1p((gap / _LINK_ERROR) ** 2) + (gap / _LINK_LIMIT) ** 2 / 2
+        log_weights = np.einsum("s,sc->c", rows, design.log_shares) - link
         weights = np.exp(np.maximum(log_weights - log_weights.max(), -100))
         return cls(steps, weights / weights.sum(), log_q_half)
 

@@ -174,9 +174,11 @@ def test_a_probability_inside_the_data_is_counted(sample):
     assert found == np.mean((x > np.quantile(x, 0.6)) & (y > np.quantile(y, 0.6)))
 
 
-def test_a_probability_of_one_in_a_million_under_independence():
+@pytest.mark.parametrize("method", ["joint-tail", "epd"])
+def test_a_probability_of_one_in_a_million_under_independence(method):
     values = [
-        tp.joint_probability(*Independence().sample(5000, seed).T, levels=(0.999, 0.999)).value for seed in range(300)
+        tp.joint_probability(*Independence().sample(5000, seed).T, levels=(0.999, 0.999), method=method).value
+        for seed in range(300)
     ]
     assert 1e-6 / 1.5 < np.median(values) < 1.5e-6
 
@@ -197,19 +199,22 @@ def test_the_generalised_pareto_fit_is_scipys(shape):
     assert (found, found / slope) == pytest.approx((expected, scale), abs=2e-3)
 
 
-@pytest.mark.parametrize("event", ["both", "either"])
-def test_thresholds_beyond_the_data_use_fitted_margins(event):
+@pytest.mark.parametrize(("event", "method"), [("both", None), ("both", "epd"), ("either", None)])
+def test_thresholds_beyond_the_data_use_fitted_margins(event, method):
     x, y = BPII(3).sample(3000, 0, margins="pareto").T
-    fit = tp.joint_probability(x, y, thresholds=(2 * x.max(), 2 * y.max()), event=event)
-    known = tp.joint_probability(x, y, levels=1 - fit.marginal_probabilities, event=event)
-    mirrored = tp.joint_probability(-x, -y, thresholds=(-2 * x.max(), -2 * y.max()), event=event, tail="lower")
+    fit = tp.joint_probability(x, y, thresholds=(2 * x.max(), 2 * y.max()), event=event, method=method)
+    known = tp.joint_probability(x, y, levels=1 - fit.marginal_probabilities, event=event, method=method)
+    mirrored = tp.joint_probability(
+        -x, -y, thresholds=(-2 * x.max(), -2 * y.max()), event=event, method=method, tail="lower"
+    )
     assert 0 < fit.value == mirrored.value == pytest.approx(known.value, rel=1e-6)
     assert fit.confidence_interval().standard_error > known.confidence_interval().standard_error
 
 
-def test_a_threshold_past_a_bounded_margin_gives_zero_and_says_so():
+@pytest.mark.parametrize("method", ["joint-tail", "epd"])
+def test_a_threshold_past_a_bounded_margin_gives_zero_and_says_so(method):
     with pytest.warns(tp.TailproofWarning, match="upper end"):
-        fit = tp.joint_probability(*Frank(2).sample(2000, 0).T, thresholds=(5, 0.5))
+        fit = tp.joint_probability(*Frank(2).sample(2000, 0).T, thresholds=(5, 0.5), method=method)
     assert (fit.value, fit.return_period, fit.confidence_interval().low) == (0, np.inf, 0)
 
 
@@ -242,7 +247,7 @@ def test_the_matrix_equals_separate_fits_and_survives_a_bad_column():
 
 def test_very_unequal_levels_give_the_widest_interval_and_say_so(sample):
     with pytest.warns(tp.TailproofWarning, match="not in its tail"):
-        interval = tp.joint_probability(*sample, levels=(0.999, 0.9)).confidence_interval()
+        interval = tp.joint_probability(*sample, levels=(0.999, 0.9), method="epd").confidence_interval()
     assert (interval.low, interval.high) == pytest.approx((0, 0.001))
 
 

@@ -27,6 +27,7 @@ AWKWARD = {
 ANALYSES = [
     ["eta", "--method", name, "--test"] for name in ("epd", "epd-linear", "hill", "moment", "exponential", "regression")
 ]
+ANALYSES += [["fit", "--robust", "--levels", 0.99, 0.999], ["fit", "--thresholds", 4, 1, "--given", 2]]
 ANALYSES += [["eta", "--m", rule] for rule in ("amse", "stability", "reiss-thomas", "cheng-peng", "1:11")]
 ANALYSES += [
     ["eta", "--rho", "estimate", "--interval", "bootstrap", "--resamples", 30],
@@ -38,7 +39,7 @@ ANALYSES += [
     for name in ("empirical", "corrected", "ratio", "kernel", "robust")
 ]
 ANALYSES += [
-    ["probability", *target, "--event", event, "--resamples", 30]
+    ["probability", *target, "--event", event, "--rho", -1, "--resamples", 30]
     for target in (["--levels", 0.99, 0.999], ["--thresholds", 4, 1])
     for event in ("both", "either")
 ]
@@ -225,7 +226,7 @@ def test_the_reports_command_reproduces_it_and_it_loads_nothing(cli, tmp_path, m
     (tmp_path / "report.html").unlink()
     assert cli(*shlex.split(html.unescape(re.search("<pre>(.*)</pre>", page)[1]))[1:]).code == 0
     assert (tmp_path / "report.html").read_text() == page
-    assert page.count("<img") == 6 and page.index("dependence in the limit") < page.index("<img")
+    assert page.count("<img") == 7 and page.index("dependence in the limit") < page.index("<img")
     assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)', page)} == {"data:"}
 
 

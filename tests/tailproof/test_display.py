@@ -11,6 +11,10 @@ MODEL = tp.models.Logistic(0.6)
 DATA = MODEL.sample(400, 0)
 X, Y = DATA.T
 RESULTS = {
+    "joint tail": lambda: tp.joint_tail(X, Y),
+    "count check": lambda: tp.joint_tail(X, Y).check,
+    "gross outliers": lambda: tp.joint_tail(tp.models.ShiftedOutliers(tp.models.FGM(1), 0.02).sample(500, 0)).outliers,
+    "joint tail's probability": lambda: tp.joint_tail(X, Y).conditional_probability(levels=(0.99, 0.99)),
     "fit": lambda: tp.tail_dependence(X, Y),
     "fit without delta": lambda: tp.tail_dependence(X, Y, method="hill"),
     "outliers": lambda: tp.tail_dependence(X, Y).outliers,
