@@ -54,16 +54,15 @@ def _fields(problem: Problem, fitted: Estimates, single: bool) -> dict[str, Any]
 
 
 def _check_conflict(problem: Problem, fitted: Estimates, joint: JointTail) -> None:
-    """A conflict is each estimate lying outside the other's interval."""
-    eta = min(fitted.eta[0], 1)
-    low, high = joint.confidence_interval()
-    if fitted.status[0] == status.FAILED or low <= eta <= high:
+    """A conflict is an interval that leaves out the joint tail's estimate."""
+    if fitted.status[0] == status.FAILED:
         return
     own = problem.interval(fitted, LEVEL.default, INTERVAL.default, Resampling())
     if not own.low[0] <= joint.eta <= own.high[0]:
+        low, high = joint.confidence_interval()
         problem.notes.warn(
-            f"this estimate, {fitted.eta[0]:.2f}, conflicts with the joint tail's {joint.eta:.2f} ({low:.2f} to "
-            f"{high:.2f}); the joint tail allows for bias and this interval does not, so prefer it"
+            f"this estimate, {fitted.eta[0]:.2f} ({own.low[0]:.2f} to {own.high[0]:.2f}), conflicts with the "
+            f"joint tail's {joint.eta:.2f} ({low:.2f} to {high:.2f}), which allows for bias"
         )
 
 
@@ -78,7 +77,7 @@ def fit_eta(
         check_drift(problem.pair, fitted, problem.settings, problem.notes)
     outliers = check_outliers(problem.pair, fitted, problem.settings, problem.sample.columns, problem.notes)
     joint = None if rule is None else joint_tail_of(problem.sample)
-    if joint is not None:
+    if joint is not None and joint.outliers is None:  # gross outliers have their own warning
         _check_conflict(problem, fitted, joint)
     fields = _fields(problem, fitted, single=True)
     return TailDependence(**fields, threshold_rule=rule, outliers=outliers, joint_tail=joint)
