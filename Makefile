@@ -9,8 +9,8 @@ LOSS_ALAE ?= $(wildcard ../shared/data/loss_alae.csv)
 .PHONY: demo test lint generate docs benchmarks studies
 
 demo: $(RUNNABLE)
-	@echo "Simulated data from a Frank copula, whose true eta is 0.5:"
-	$(BIN)/tailproof eta examples/simulated_claims.csv
+	@echo "Simulated data from a Frank copula, whose dependence fades, with a true eta of 0.5:"
+	$(BIN)/tailproof fit examples/simulated_claims.csv
 
 test: $(READY)
 	$(BIN)/python -m pytest -n 2 --dist loadfile -q
@@ -27,11 +27,12 @@ docs: $(READY)
 	$(BIN)/python docs/generate.py $(LOSS_ALAE)
 
 benchmarks: $(READY)
-	for name in path_speed stdf_speed scaling processes kernel_floor; do \
+	for name in joint_speed path_speed stdf_speed scaling processes kernel_floor; do \
 		$(BIN)/python benchmarks/$$name.py $(LOSS_ALAE) || exit; done
 
 studies: $(READY)
-	for name in eta_intervals thresholds stdf_accuracy; do $(BIN)/python benchmarks/$$name.py || exit; done
+	for name in joint_accuracy eta_intervals thresholds stdf_accuracy; do \
+		$(BIN)/python benchmarks/$$name.py || exit; done
 
 $(BIN)/python:
 	$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'tailproof needs Python 3.11 or later: make PYTHON=python3.12')"

@@ -41,7 +41,7 @@ def rejects(random: np.random.Generator, model: object) -> list[bool]:
 
 
 def probability_found(random: np.random.Generator, model: object, level: float) -> list[bool]:
-    fit = tp.joint_probability(*model.sample(N, random).T, levels=(level, level))
+    fit = tp.joint_probability(*model.sample(N, random).T, levels=(level, level), method="epd")
     truth = model.survival(level, level)
     interval = fit.confidence_interval(resamples=100, rng=random)
     return [interval.low < truth < interval.high]
