@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tailproof.asymptotics.methods import LIMITS, Formula
+from tailproof.asymptotics.methods import LIMITS, AnyMethod, Formula, OwnMethod, checked_method, limits_of
 from tailproof.core import checks
 from tailproof.core.display import Result, TableColumns, View, plotter
 from tailproof.core.docstrings import documented
 from tailproof.core.errors import InputError
-from tailproof.core.options import ALPHA, FIXED_RHO, LEVEL, METHOD, EtaMethod
+from tailproof.core.options import ALPHA, FIXED_RHO, LEVEL, METHOD
 from tailproof.core.types import Counts, Flags, Floats, Values
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ class AsymptoticLaw(Result):
         The variance of eta at alpha = 0, over its variance here.
     """
 
-    method: EtaMethod
+    method: str
     eta: Values
     alpha: Values
     rho: Values
@@ -55,6 +55,7 @@ class AsymptoticLaw(Result):
     covariance: Floats
     bias: Floats
     efficiency: Values
+    _method: AnyMethod = field(repr=False)
 
     def _headline(self) -> dict[str, object]:
         return {"method": self.method, "eta": self.eta, "alpha": self.alpha, "variance": self.variance}
@@ -67,11 +68,11 @@ class AsymptoticLaw(Result):
         columns = {"eta": self.eta, "alpha": self.alpha, "rho": self.rho, "true_rho": self.true_rho}
         columns["var_eta"] = self.variance
         columns["bias_eta"] = self.bias[..., 0]
-        if LIMITS[self.method].uses_rho:
+        if self.bias.shape[-1] > 1:
             columns["cov"] = self.covariance[..., 0, 1]
             columns["var_delta"] = self.covariance[..., 1, 1]
             columns["bias_delta"] = self.bias[..., 1]
-        else:
+        if not limits_of(self._method).uses_rho:
             del columns["rho"]
         columns["efficiency"] = self.efficiency
         return {name: np.ravel(values) for name, values in columns.items()}
@@ -142,18 +143,21 @@ class AsymptoticLaw(Result):
         log_z, *parameters = checks.broadcast(
             z=np.log(checks.COUNT.array("z", z)), eta=self.eta, alpha=self.alpha, rho=self.rho
         )
-        return _evaluate(LIMITS[self.method].influence, log_z, *parameters)[..., 0][()]
+        return _evaluate(limits_of(self._method).influence, log_z, *parameters)[..., 0][()]
 
     @property
     def gross_error_sensitivity(self) -> Values:
-        """The largest absolute influence; infinite where alpha is 0."""
+        """The largest absolute influence; infinite where it has no bound, as at alpha = 0."""
 
         def largest(eta: float, alpha: float, rho: float) -> float:
-            if alpha == 0:
+            if alpha == 0 and not isinstance(self._method, OwnMethod):
                 return np.inf
-            grid = eta * np.r_[0, np.geomspace(1e-4 / (1 + alpha - rho), 100 / min(alpha, 1), 2000)]
+            grid = eta * np.r_[0, np.geomspace(1e-4 / (1 + alpha - rho), 100 / min(alpha or 1, 1), 2000)]
+            far = np.abs(limits_of(self._method).influence(grid[-1] * np.array([0.5, 1]), eta, alpha, rho)[0])
+            if not far[1] <= 1.1 * far[0] + 1e-9:  # still growing
+                return np.inf
             for _ in range(3):
-                size = np.abs(LIMITS[self.method].influence(grid, eta, alpha, rho)[0])
+                size = np.abs(limits_of(self._method).influence(grid, eta, alpha, rho)[0])
                 peak = size.argmax()
                 grid = np.linspace(grid[max(peak - 1, 0)], grid[min(peak + 1, len(grid) - 1)], 201)
             return size[peak]
@@ -175,6 +179,8 @@ class AsymptoticLaw(Result):
         """
         from tailproof.asymptotics.generated.formulas import FORMULAS
 
+        if isinstance(self._method, OwnMethod):
+            raise InputError("the formulas of your own estimator are in its `law`; print that")
         return dict(FORMULAS[checks.choice("style", style, FORMULAS)][self.method])
 
     @documented
@@ -199,7 +205,7 @@ def asymptotic_law(
     rho: ArrayLike = FIXED_RHO.default,
     true_rho: ArrayLike | None = None,
     *,
-    method: EtaMethod = METHOD.default,
+    method: AnyMethod = METHOD.default,
 ) -> AsymptoticLaw:
     """Covariance, bias and efficiency of an estimator of eta. The numbers broadcast.
 
@@ -230,24 +236,27 @@ def asymptotic_law(
     >>> int(law.required_m(standard_error=0.1))
     254
     """
-    limits = LIMITS[checks.choice("method", method, LIMITS)]
+    limits = limits_of(checked_method(method))
     etas, alphas, rhos, true_rhos = checks.broadcast(
         eta=checks.POSITIVE.array("eta", eta),
         alpha=checks.NON_NEGATIVE.array("alpha", alpha) * limits.uses_alpha,
         rho=checks.NEGATIVE.array("rho", rho),
         true_rho=checks.NEGATIVE.array("true_rho", rho if true_rho is None else true_rho),
     )
+    if limits.validity and not np.isfinite(limits.variance(etas, alphas, rhos)).all():
+        raise InputError(f"{method} has no limit law there: {limits.validity}; choose another eta or method")
     bias = _evaluate(limits.bias, etas, alphas, rhos, true_rhos) + 0.0  # no negative zero
     covariance = _evaluate(limits.covariance, etas, alphas, rhos).reshape(*bias.shape, -1)
     if (covariance[..., 0, 0] == 0).any():
         raise InputError("the variance underflows floating point; give a larger eta")
-    efficiency = _evaluate(limits.covariance, etas, 0 * alphas, rhos)[..., 0] / covariance[..., 0, 0]
-    return AsymptoticLaw(method, etas[()], alphas[()], rhos[()], true_rhos[()], covariance, bias, efficiency[()])
+    efficiency = limits.variance(etas, 0 * alphas, rhos) / covariance[..., 0, 0]
+    point = (etas[()], alphas[()], rhos[()], true_rhos[()])
+    return AsymptoticLaw(str(method), *point, covariance, bias, efficiency[()], method)
 
 
 @documented
 def alpha_for_efficiency(
-    efficiency: ArrayLike, *, eta: ArrayLike, rho: ArrayLike = FIXED_RHO.default, method: EtaMethod = METHOD.default
+    efficiency: ArrayLike, *, eta: ArrayLike, rho: ArrayLike = FIXED_RHO.default, method: AnyMethod = METHOD.default
 ) -> Values:
     """The largest alpha up to which an estimator keeps a wanted efficiency. The numbers broadcast.
 
@@ -273,7 +282,7 @@ def alpha_for_efficiency(
     >>> round(float(alpha_for_efficiency(0.9, eta=0.5)), 3)
     0.11
     """
-    if not LIMITS[checks.choice("method", method, LIMITS)].uses_alpha:
+    if not limits_of(checked_method(method)).uses_alpha:
         robust = ", ".join(name for name, limits in LIMITS.items() if limits.uses_alpha)
         raise InputError(f"method {method} has no alpha; choose one of {robust}")
     wanted, eta, rho = checks.broadcast(

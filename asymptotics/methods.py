@@ -1,13 +1,16 @@
 """Each estimator of eta's limit law, as functions of (eta, alpha, rho)."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
 from tailproof.asymptotics import regression
 from tailproof.asymptotics.generated import laws
+from tailproof.core import checks
+from tailproof.core.options import EtaMethod
 from tailproof.core.types import Floats
 
 Formula = Callable[..., tuple[Any, ...]]
@@ -22,6 +25,7 @@ class Limits:
     uses_alpha: bool = False
     uses_rho: bool = False
     smooth_influence: Callable[[Floats, float, float], Floats] | None = None
+    validity: str = ""  # where the law exists, if not everywhere
 
     def functional_influence(self, grids: Floats, etas: Floats, alpha: float, rho: float) -> Floats:
         """The influence on eta of a smooth change in the distribution, such as ranking makes.
@@ -53,3 +57,26 @@ LIMITS = {
         smooth_influence=regression.smooth_influence,
     ),
 }
+
+
+class OwnMethod(ABC):
+    """A user's estimator of eta, which goes wherever the name of one of ours does. As text it is its name."""
+
+    @property
+    @abstractmethod
+    def _limits(self) -> Limits: ...
+
+    @abstractmethod
+    def _solve(self, log_excesses: Floats, alpha: float, rho: float) -> float:
+        """The estimate, or NaN."""
+
+
+AnyMethod: TypeAlias = EtaMethod | OwnMethod
+
+
+def checked_method(method: object) -> AnyMethod:
+    return method if isinstance(method, OwnMethod) else cast(EtaMethod, checks.choice("method", method, LIMITS))
+
+
+def limits_of(method: str | OwnMethod) -> Limits:
+    return method._limits if isinstance(method, OwnMethod) else LIMITS[method]

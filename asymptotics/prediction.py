@@ -7,12 +7,13 @@ from numpy.typing import ArrayLike
 
 from tailproof.asymptotics.generated.thresholds import optimal_m
 from tailproof.asymptotics.law import AsymptoticLaw, asymptotic_law
+from tailproof.asymptotics.methods import AnyMethod
 from tailproof.asymptotics.models.base import Sampler
 from tailproof.asymptotics.models.contamination import require_sampler
 from tailproof.core import checks
 from tailproof.core.display import Result, TableColumns, View
 from tailproof.core.docstrings import documented
-from tailproof.core.options import ALPHA, FIXED_RHO, METHOD, OMEGA, EtaMethod
+from tailproof.core.options import ALPHA, FIXED_RHO, METHOD, OMEGA
 from tailproof.core.types import Counts, Values
 
 
@@ -64,7 +65,7 @@ def predicted_error(
     n: int,
     m: ArrayLike | None = None,
     *,
-    method: EtaMethod = METHOD.default,
+    method: AnyMethod = METHOD.default,
     alpha: ArrayLike = ALPHA.default,
     rho: ArrayLike = FIXED_RHO.default,
     omega: float = OMEGA.default,

@@ -18,7 +18,7 @@ def _generators(expression: sp.Expr) -> set[sp.Expr]:
     return {expression}
 
 
-def _exp_as_power(exponent: sp.Expr) -> sp.Expr:
+def exp_as_power(exponent: sp.Expr) -> sp.Expr:
     """exp(k log b) as b^k, which SymPy does by itself only for a numerical k."""
     power, logarithm = exponent.as_independent(sp.log, as_Add=False)
     return logarithm.args[0] ** power if isinstance(logarithm, sp.log) else sp.exp(exponent)
@@ -26,7 +26,7 @@ def _exp_as_power(exponent: sp.Expr) -> sp.Expr:
 
 def lowest_terms(expression: sp.Expr) -> sp.Expr:
     """One cancelled fraction, treating each function or symbolic power as an unknown."""
-    expression = expression.replace(sp.exp, _exp_as_power)
+    expression = expression.replace(sp.exp, exp_as_power)
     unknowns = {term: sp.Dummy() for term in sp.ordered(_generators(expression))}
     if not unknowns or expression.has(sp.oo, sp.zoo, sp.nan, -sp.oo):
         return expression
@@ -37,6 +37,8 @@ def lowest_terms(expression: sp.Expr) -> sp.Expr:
 
 def tidy(expression: sp.Expr) -> sp.Expr:
     """Factor, keeping alpha (1 + eta) whole where the result is simple in it, as the EPD's laws are."""
+    if expression.has(sp.Min, sp.Max):  # cuts in an unknown order make a huge fraction, with nothing to cancel
+        return expression
     if expression.has(alpha * eta + alpha) or expression.has(1 + eta) or expression.has(alpha * eta):
         tilted = sp.factor(lowest_terms(expression.subs(alpha, _TILT / (1 + eta))))
         if not tilted.has(1 + eta):
@@ -95,7 +97,7 @@ def _canonical(expression: sp.Expr) -> sp.Expr:
     def is_rewritten(e: sp.Expr) -> bool:
         return _is_root(e) or isinstance(e, sp.exp | sp.log) or hasattr(e, "canonical")
 
-    return expression.replace(sp.exp, _exp_as_power).replace(is_rewritten, rewrite)
+    return expression.replace(sp.exp, exp_as_power).replace(is_rewritten, rewrite)
 
 
 def reduces_to_zero(expression: sp.Expr) -> bool:

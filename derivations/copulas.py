@@ -9,7 +9,8 @@ import sympy as sp
 
 from tailproof.core.precision import exclusive, mp
 from tailproof.derivations.codegen import Function
-from tailproof.derivations.expansion import TailExpansion, exact_parameters, expand_tail, joint_tail
+from tailproof.derivations.expansion import TailExpansion, expand_tail, joint_tail
+from tailproof.derivations.own_copula import exact_parameters
 from tailproof.derivations.symbols import t, u, v, x, y
 
 theta = sp.Symbol("theta", real=True)
@@ -159,11 +160,15 @@ def model_functions(
         Function(
             f"{prefix}exponents", parameters, [e.eta, e.tau, e.rho, e.stdf_rho], "eta, tau, rho and the stdf's rho."
         ),
-        Function(f"{prefix}q1", (t, *parameters), e.q1, "The rate of the second-order term."),
+        *(
+            []
+            if e.slowly_varying
+            else [Function(f"{prefix}q1", (t, *parameters), e.q1, "The rate of the second-order term.")]
+        ),
         Function(f"{prefix}L", point, [e.L, sp.diff(e.L, x), sp.diff(e.L, y)], "The stdf and its slopes."),
         *(
             Function(prefix + name, point, getattr(e, name), f"{name}(x, y).")
-            for name in ("c", "c1", "xi", "M", "N", "drift")
+            for name in (("c",) if e.slowly_varying else ("c", "c1", "xi", "M", "N", "drift"))
         ),
     ]
     return (
@@ -186,7 +191,8 @@ def exact_expansion(name: str, values: Sequence[float]) -> TailExpansion:
     """With numbers for the parameters."""
     exact = exact_parameters(dict(zip(FAMILIES[name].typical, values, strict=True)))
     found = expansion(name)
-    return TailExpansion(*(tuple(part.xreplace(exact) for part in parts) for parts in (found.powers, found.terms)))
+    powers, terms = (tuple(part.xreplace(exact) for part in parts) for parts in (found.powers, found.terms))
+    return TailExpansion(powers, terms)
 
 
 def all_model_functions() -> list[Function]:

@@ -28,7 +28,8 @@ class FormulaResult(Result):
 
     def _repr_latex_(self) -> str:
         rows = (rf"\text{{{name}}} &= {sp.latex(formula)}" for name, formula in self._formulas().items())
-        return r"$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"
+        remarks = "".join(f" ({remark})" for remark in self._remarks())
+        return r"$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$" + remarks
 
     def _repr_html_(self) -> str:
-        return f"{View(self._title(), notes=self._remarks()).html()}<p>{html.escape(self._repr_latex_())}</p>"
+        return f"{View(self._title()).html()}<p>{html.escape(self._repr_latex_())}</p>"

@@ -6,7 +6,7 @@ import sympy as sp
 
 from tailproof.derivations import epd
 from tailproof.derivations.algebra import tidy
-from tailproof.derivations.estimating import LimitLaw, sandwich
+from tailproof.derivations.closed_form import ClosedForm, sandwich
 from tailproof.derivations.pareto import covariance_matrix, drift, expectation
 from tailproof.derivations.symbols import alpha, delta, eta, log_z, rho, z
 
@@ -70,7 +70,7 @@ def loadings() -> sp.Matrix:
 
 
 @cache
-def law() -> LimitLaw:
+def law() -> ClosedForm:
     return sandwich(statistics(), loadings())
 
 

@@ -1,17 +1,25 @@
-"""The limit law of any estimator that solves average(psi(Z; theta)) = 0 over the relative excesses."""
+"""The limit law of any estimator that solves average(psi) = 0 over the relative excesses, confirmed."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 
 import sympy as sp
 
 from tailproof.core.docstrings import documented
-from tailproof.core.precision import exclusive
-from tailproof.derivations.algebra import tidy
+from tailproof.core.precision import digits, mp
+from tailproof.derivations.closed_form import ClosedForm, closed_form
+from tailproof.derivations.conditions import Condition, as_text, guarded, hold_at
+from tailproof.derivations.confirming import ENOUGH_POINTS, Point, agrees, as_numbers, numerical, trial_points
+from tailproof.derivations.deadline import SECONDS, attempt, checked_seconds, finish_within
 from tailproof.derivations.display import FormulaResult
-from tailproof.derivations.errors import DerivationError, require_expression
-from tailproof.derivations.pareto import covariance_matrix, drift, expectation, on_log_scale, terms_in_log_z
-from tailproof.derivations.symbols import eta, log_z
+from tailproof.derivations.equation import Equation, Limits, Psi
+from tailproof.derivations.errors import DerivationError
+from tailproof.derivations.quadrature import DIGITS, Diverges, Number, PointLaw, Unreliable, law_at
+from tailproof.derivations.symbols import log_z, true_rho
+
+_INCONSISTENT = 1e-9  # the mean of psi, over its standard deviation
+_TRIAL_RHO = sp.Rational(-7, 10)
+_TRIAL_LOG_Z = (sp.Rational(3, 17), sp.Rational(19, 7))
 
 
 @dataclass(frozen=True, repr=False)
@@ -22,11 +30,21 @@ class LimitLaw(FormulaResult):
     ----------
     influence, covariance, bias : sympy.Matrix
         With a row for each parameter. The mean is `bias` times lambda xi c^rho_0.
+    conditions : tuple
+        What must hold for the law to exist. Elsewhere a variance is infinite, and the other entries are NaN.
+    numerical : bool
+        Whether there is no closed form. Each entry then turns into a number, by quadrature, once its symbols do,
+        and raises DerivationError where the law does not exist.
+    notes : tuple of str
+        The conditions, and why a law is numerical, in words.
     """
 
     influence: sp.Matrix
     covariance: sp.Matrix
     bias: sp.Matrix
+    conditions: tuple[Condition, ...] = ()
+    numerical: bool = False
+    notes: tuple[str, ...] = field(default=(), compare=False)
 
     @property
     def variance(self) -> sp.Expr:
@@ -39,38 +57,119 @@ class LimitLaw(FormulaResult):
     def _formulas(self) -> dict[str, sp.Basic]:
         return {"influence": self.influence, "covariance": self.covariance, "bias": self.bias}
 
+    def _remarks(self) -> tuple[str, ...]:
+        return self.notes
+
     def _headline(self) -> dict[str, object]:
-        return {"variance": self.variance, "bias": self.bias[0]}
+        variance = self.variance.args[0].expr if self.conditions and self.variance.is_Piecewise else self.variance
+        return {"variance": variance, "valid": as_text(self.conditions) or None, "numerical": self.numerical or None}
 
 
-def _collected(expression: sp.Expr) -> sp.Expr:
-    return sp.Add(*(tidy(weight) * sp.powsimp(term) for term, weight in terms_in_log_z(expression).items()))
+def _require_consistent(law: PointLaw, point: Point) -> None:
+    if any(abs(mean) > _INCONSISTENT * mp.sqrt(law.spread[i, i]) for i, mean in enumerate(law.mean)):
+        means = ", ".join(mp.nstr(mp.chop(mean, 1e-15), 6) for mean in law.mean)
+        at = ", ".join(f"{symbol} = {value}" for symbol, value in point.items())
+        raise DerivationError(
+            f"psi has mean {means} under a Pareto tail at {at}, so the estimator is inconsistent; subtract its "
+            "expectation"
+        )
 
 
-def sandwich(statistics: sp.Matrix, loadings: sp.Matrix) -> LimitLaw:
-    """The law of an estimator whose error is, to first order, loadings * (average of statistics - limit)."""
-    spread = covariance_matrix(statistics).applyfunc(tidy)
-    centred = statistics - statistics.applyfunc(expectation)
-    return LimitLaw(
-        influence=sp.ImmutableMatrix(loadings * on_log_scale(centred)).applyfunc(_collected),
-        covariance=sp.ImmutableMatrix(loadings * spread * loadings.T).applyfunc(tidy),
-        bias=sp.ImmutableMatrix(loadings * statistics.applyfunc(drift)).applyfunc(tidy),
+def _by_quadrature(equation: Equation) -> list[tuple[Point, PointLaw]]:
+    """The law at several points where it exists."""
+    found = []
+    failures: list[DerivationError] = []
+    for point in trial_points(equation.constants):
+        try:
+            law = law_at(equation, as_numbers(list(point.values())))
+            _require_consistent(law, point)
+            _ = law.covariance
+        except (Diverges, Unreliable) as error:
+            failures.append(error)
+            continue
+        found.append((point, law))
+        if len(found) == ENOUGH_POINTS:
+            break
+    if found:
+        return found
+    if any(isinstance(failure, Diverges) for failure in failures):
+        raise DerivationError("psi has no finite variance under a Pareto tail; let it grow more slowly in z")
+    raise DerivationError(f"the law of psi cannot be found: {failures[0]}")
+
+
+def _matches(form: ClosedForm, point: Point, law: PointLaw) -> bool:
+    point = {true_rho: _TRIAL_RHO} | point
+    covariance = law.covariance
+    bias = law.bias(*as_numbers([point[true_rho]]))
+    sizes = [mp.sqrt(covariance[i, i]) for i in range(covariance.rows)]
+    pairs = [(form.covariance[i, j], covariance[i, j], a * b) for i, a in enumerate(sizes) for j, b in enumerate(sizes)]
+    pairs += zip(form.bias, bias, sizes, strict=True)
+    for place in _TRIAL_LOG_Z:
+        pairs += zip(form.influence.subs(log_z, place), law.influence(*as_numbers([place])), sizes, strict=True)
+    return hold_at(form.conditions, point) and all(agrees(formula, point, *value) for formula, *value in pairs)
+
+
+def _confirmed(equation: Equation, laws: list[tuple[Point, PointLaw]]) -> ClosedForm | None:
+    form = closed_form(equation)
+    return form if all(_matches(form, point, law) for point, law in laws) else None
+
+
+def solve_law(equation: Equation, seconds: float) -> tuple[ClosedForm | None, str]:
+    """A confirmed closed form, or None and the reason. An equation that has no law is refused."""
+    seconds = checked_seconds(seconds)
+    with digits(DIGITS):
+        laws = finish_within(3 * max(seconds, SECONDS), partial(_by_quadrature, equation), "quadrature")
+        return attempt(seconds, partial(_confirmed, equation, laws))
+
+
+def _numerical_form(equation: Equation) -> ClosedForm:
+    constants = equation.constants
+    size = len(equation.psi)
+
+    def law(values: tuple[Number, ...]) -> PointLaw:
+        return law_at(equation, values)
+
+    def covariance(i: int, j: int) -> sp.Expr:
+        return numerical(f"covariance_{i + 1}{j + 1}", constants, lambda *at: law(at).covariance[int(i), int(j)])
+
+    def bias(i: int, _: int) -> sp.Expr:
+        return numerical(f"bias_{i + 1}", (*constants, true_rho), lambda *at: law(at[:-1]).bias(at[-1])[int(i)])
+
+    def influence(i: int, _: int) -> sp.Expr:
+        return numerical(f"influence_{i + 1}", (log_z, *constants), lambda w, *at: law(at).influence(w)[int(i)])
+
+    matrix = sp.ImmutableMatrix
+    return ClosedForm(matrix(size, 1, influence), matrix(size, size, covariance), matrix(size, 1, bias))
+
+
+def shown_law(equation: Equation, form: ClosedForm | None, reason: str, back: dict[sp.Symbol, sp.Symbol]) -> LimitLaw:
+    """In the caller's own symbols, with its conditions built in."""
+    parts = form or _numerical_form(equation)
+    guard = partial(guarded, conditions=parts.conditions)
+    size = len(equation.psi)
+    covariance = sp.ImmutableMatrix(
+        size, size, lambda i, j: guard(parts.covariance[i, j], otherwise=sp.oo if i == j else sp.nan)
     )
+    matrices = (parts.influence.applyfunc(guard), covariance, parts.bias.applyfunc(guard))
+    conditions = tuple(condition.xreplace(back) for condition in parts.conditions)
+    notes = [f"valid only for {as_text(conditions)}"] if conditions else []
+    if form is None:
+        notes.append(f"this law is numerical, as {reason}")
+    influence, covariance, bias = (matrix.xreplace(back) for matrix in matrices)
+    return LimitLaw(influence, covariance, bias, conditions, form is None, tuple(notes))
 
 
 @documented
-@exclusive
-def estimating_law(
-    psi: sp.Expr | Sequence[sp.Expr] | sp.Matrix, limits: Mapping[sp.Symbol, sp.Expr] | None = None
-) -> LimitLaw:
+def estimating_law(psi: Psi, limits: Limits | None = None, *, seconds: float = SECONDS) -> LimitLaw:
     """Influence function, covariance and bias of the estimator that solves average(psi) = 0.
+
+    A closed form is returned only once quadrature has confirmed it. Otherwise the law is numerical, and says so.
 
     Parameters
     ----------
-    psi : sympy.Expr or a sequence of them
-        One function of z for each parameter.
-    limits : dict, optional
-        The value of each parameter under an exact Pareto tail; by default the one parameter is eta itself.
+    {PSI}
+    {LIMITS}
+    {SECONDS}
 
     Returns
     -------
@@ -85,24 +184,8 @@ def estimating_law(
     >>> from tailproof.symbolic import eta, z
     >>> estimating_law(sp.log(z) - eta).variance
     eta**2
+    >>> estimating_law(z - 1 / (1 - eta)).conditions
+    (eta < 1/2,)
     """
-    entries = list(psi) if isinstance(psi, Sequence | sp.MatrixBase) and not isinstance(psi, str) else [psi]
-    functions = on_log_scale(sp.ImmutableMatrix([require_expression(entry, "psi") for entry in entries]))
-    truth = {name: require_expression(value, "a limit") for name, value in (limits or {eta: eta}).items()}
-    if len(functions) != len(truth):
-        raise DerivationError(f"psi has {len(functions)} entries for {len(truth)} parameters; give one each")
-    if not functions.has(log_z):
-        raise DerivationError("psi does not depend on z; write it with tailproof.symbolic.z")
-    at_truth = functions.subs(truth, simultaneous=True)
-    means = at_truth.applyfunc(lambda entry: sp.simplify(expectation(entry)))
-    if any(mean != 0 for mean in means):
-        raise DerivationError(
-            f"psi has mean {list(means)} under a Pareto tail, so the estimator is inconsistent; subtract it"
-        )
-    slope = -functions.jacobian(list(truth)).subs(truth, simultaneous=True).applyfunc(expectation)
-    if sp.simplify(slope.det()) == 0:
-        raise DerivationError("psi does not identify the parameters: its expected derivative is singular")
-    law = sandwich(at_truth, slope.applyfunc(tidy).inv().applyfunc(tidy))
-    if law.covariance.has(sp.oo, sp.nan, sp.zoo):
-        raise DerivationError("psi has no finite variance under a Pareto tail; let it grow more slowly in z")
-    return law
+    equation, back = Equation.checked(psi, limits)
+    return shown_law(equation, *solve_law(equation, seconds), back)

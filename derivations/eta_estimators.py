@@ -6,8 +6,8 @@ import sympy as sp
 
 from tailproof.derivations import epd_limits
 from tailproof.derivations.algebra import tidy
+from tailproof.derivations.closed_form import ClosedForm, law_of, sandwich
 from tailproof.derivations.divergence import data_term, with_derivatives
-from tailproof.derivations.estimating import LimitLaw, estimating_law, sandwich
 from tailproof.derivations.pareto import expectation
 from tailproof.derivations.symbols import alpha, delta, eta, log_z, rho
 
@@ -17,9 +17,9 @@ response, theta = sp.symbols("response theta", positive=True)
 
 
 @cache
-def hill_law() -> LimitLaw:
+def hill_law() -> ClosedForm:
     """Hill (1975) maximises the Pareto likelihood."""
-    return estimating_law(epd_limits.pareto_scores()[0])
+    return law_of(epd_limits.pareto_scores()[0])
 
 
 def moment_estimate() -> sp.Expr:
@@ -36,7 +36,7 @@ def moment_estimate() -> sp.Expr:
 
 
 @cache
-def moment_law() -> LimitLaw:
+def moment_law() -> ClosedForm:
     statistics = sp.Matrix([log_z, log_z**2])
     limits = dict(zip((hill, second_moment), statistics.applyfunc(expectation), strict=True))
     return sandwich(statistics, sp.Matrix([moment_estimate()]).jacobian(list(limits)).subs(limits))
@@ -51,11 +51,11 @@ def linear_estimates() -> sp.Matrix:
 
 
 @cache
-def linear_law() -> LimitLaw:
+def linear_law() -> ClosedForm:
     fitted_eta = sp.Dummy()
     errors = linear_estimates().subs(power_mean, sp.exp(rho * log_z / hill)) - sp.Matrix([fitted_eta, delta])
-    law = estimating_law([*errors, log_z - hill], {fitted_eta: eta, delta: 0, hill: eta})
-    return LimitLaw(law.influence[:2, :], law.covariance[:2, :2], law.bias[:2, :])
+    law = law_of([*errors, log_z - hill], {fitted_eta: eta, delta: 0, hill: eta})
+    return ClosedForm(law.influence[:2, :], law.covariance[:2, :2], law.bias[:2, :])
 
 
 @cache
@@ -72,8 +72,8 @@ def exponential_psi() -> sp.Expr:
 
 
 @cache
-def exponential_law() -> LimitLaw:
-    return estimating_law(exponential_psi())
+def exponential_law() -> ClosedForm:
+    return law_of(exponential_psi())
 
 
 def exponential_terms() -> list[sp.Expr]:

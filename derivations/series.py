@@ -180,7 +180,7 @@ class Expander:
 
 
 def leading_terms(expression: sp.Expr, point: Mapping[sp.Symbol, sp.Expr], count: int) -> list[Term]:
-    """The first `count` terms, or fewer if the series ends or the rest is too small to find."""
+    """At least `count` terms, or fewer if the series ends or the rest is too small to find."""
     terms: tuple[Term, ...] = ()
     for depth in range(count, count + 5):
         try:
@@ -192,4 +192,4 @@ def leading_terms(expression: sp.Expr, point: Mapping[sp.Symbol, sp.Expr], count
             break
     if not terms:
         raise NoPowerExpansion("the joint tail is zero, or falls faster than every power tried, so eta is undefined")
-    return list(terms[:count])
+    return list(terms)

@@ -12,8 +12,8 @@ import sympy as sp
 
 from tailproof.derivations import epd_limits
 from tailproof.derivations.algebra import tidy
+from tailproof.derivations.closed_form import sandwich
 from tailproof.derivations.epd import SURVIVAL
-from tailproof.derivations.estimating import sandwich
 from tailproof.derivations.symbols import a, delta, eta, log_z, r, rho, t, tau, true_rho, z
 
 Stdf = Callable[..., sp.Expr]

@@ -12,6 +12,7 @@ true_tau = sp.Symbol("tau_0", positive=True)
 
 z = sp.Symbol("z", positive=True)  # a relative excess over the threshold
 log_z = sp.Symbol("log_z", positive=True)
+position = sp.Symbol("position", positive=True)  # of the j-th largest of m excesses: j / (m + 1)
 s, s1, s2, s3 = sp.symbols("s s_1 s_2 s_3", nonpositive=True)  # powers of z
 
 u, v = sp.symbols("u v", positive=True)  # arguments of a copula

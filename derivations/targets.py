@@ -15,11 +15,11 @@ from tailproof.derivations import (
     stdf,
     thresholds,
 )
+from tailproof.derivations.closed_form import ClosedForm
 from tailproof.derivations.codegen import Function
-from tailproof.derivations.estimating import LimitLaw
 from tailproof.derivations.symbols import a, alpha, delta, eta, log_z, n, r, rho, t, tau, true_rho, x
 
-LAWS: dict[str, Callable[[], LimitLaw]] = {
+LAWS: dict[str, Callable[[], ClosedForm]] = {
     "epd": epd_limits.law,
     "epd-linear": eta_estimators.linear_law,
     "hill": eta_estimators.hill_law,

@@ -1,22 +1,29 @@
 """Judging a formula against a derived quantity."""
 
 from dataclasses import dataclass
-from functools import cache
-from typing import Any, Literal
+from functools import cache, partial
+from typing import Any, Literal, TypeAlias
 
 import sympy as sp
 
 from tailproof.core.display import TableColumns, one_row
-from tailproof.core.precision import digits, exclusive, mp
+from tailproof.core.docstrings import documented
+from tailproof.core.precision import digits, mp
 from tailproof.derivations.algebra import reduces_to_zero
+from tailproof.derivations.deadline import SECONDS, attempt, checked_seconds, finish_within
 from tailproof.derivations.display import FormulaResult
-from tailproof.derivations.errors import DerivationError, require_expression
-from tailproof.derivations.quantities import QUANTITIES
+from tailproof.derivations.errors import DerivationError
+from tailproof.derivations.expressions import require_expression, require_moderate, rounding_of
+from tailproof.derivations.quantities import find_quantity
 from tailproof.derivations.quantities.quantity import Point, Quantity
+from tailproof.derivations.text.reading import Formula, Renaming, in_terms_of, read
+
+Judgement: TypeAlias = Literal["holds", "differs", "undecided"]
 
 DIGITS = 50
 _AGREEMENT = mp.mpf(10) ** -30  # leaves room for digits lost in quadrature and limits
 _SHOWN_DIGITS = 15
+_SIGNS = {"positive": ">", "nonnegative": ">=", "negative": "<", "nonpositive": "<="}
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,15 +37,19 @@ class Verdict(FormulaResult):
     reason, quantity : str
         Why, and what the formula was compared with.
     claimed, derived : sympy.Expr
-        The two formulas.
+        The formula as it was understood, and ours.
     reduces_to_zero : bool
         Whether their difference was shown to be exactly 0.
     point, claimed_value, derived_value, definition_value
         Three values at one point. The last comes from the quantity's definition, by 50-digit quadrature or
         differentiation that uses no derived formula.
+    conditions : tuple of str
+        The ranges of the symbols, within which the verdict is meant.
+    readings : tuple of str
+        What was put for any of your symbols.
     """
 
-    verdict: Literal["holds", "differs", "undecided"]
+    verdict: Judgement
     reason: str
     quantity: str
     claimed: sp.Expr
@@ -48,6 +59,8 @@ class Verdict(FormulaResult):
     claimed_value: str
     derived_value: str
     definition_value: str
+    conditions: tuple[str, ...] = ()
+    readings: tuple[str, ...] = ()
 
     def _title(self) -> str:
         return f"{self.verdict}: {self.reason}"
@@ -58,7 +71,8 @@ class Verdict(FormulaResult):
     def _remarks(self) -> tuple[str, ...]:
         at = ", ".join(f"{name} = {value}" for name, value in self.point.items()) or "every point"
         values = f"claimed {self.claimed_value}, derived {self.derived_value}, by definition {self.definition_value}"
-        return (f"at {at}: {values}",)
+        valid = [f"for {', '.join(self.conditions)}"] if self.conditions else []
+        return (f"at {at}: {values}", *self.readings, *valid)
 
     def _headline(self) -> dict[str, object]:
         return {"verdict": self.verdict, "quantity": self.quantity}
@@ -71,20 +85,19 @@ class Verdict(FormulaResult):
 
     def __str__(self) -> str:
         form = [f"derived form: {self.derived}"] if self.verdict != "holds" else []
-        return "\n".join([self._title(), *self._remarks(), *form])
-
-
-def find_quantity(name: str) -> Quantity:
-    if not isinstance(name, str) or name not in QUANTITIES:
-        raise DerivationError(f"there is no derived quantity {name!r:.40}; tailproof.symbolic.quantities() lists them")
-    return QUANTITIES[name]
+        return "\n".join([self._title(), f"understood as: {self.claimed}", *self._remarks(), *form])
 
 
 def _value(expression: sp.Expr, point: Point) -> Any:
+    """NaN where it has none."""
+    require_moderate(expression, point)
     number = sp.N(expression.xreplace(point), DIGITS + 10, chop=False)
-    if number.is_Number and (number.is_finite or number in (sp.oo, -sp.oo)):
-        return mp.mpf(number._to_mpmath(mp.prec)) if number.is_finite else mp.inf * int(sp.sign(number))
-    return mp.nan
+    if number in (sp.oo, -sp.oo):
+        return mp.inf * int(sp.sign(number))
+    if not all(part.is_Number and part.is_finite for part in number.as_real_imag()):
+        return mp.nan
+    real, imaginary = (mp.mpf(part._to_mpmath(mp.prec)) for part in number.as_real_imag())
+    return mp.mpc(real, imaginary) if abs(imaginary) > _AGREEMENT else real
 
 
 @cache
@@ -92,31 +105,81 @@ def _definition(quantity: Quantity, values: tuple[sp.Expr, ...]) -> Any:
     return mp.mpf(quantity.define(*(mp.mpf(value.p) / value.q for value in values)))
 
 
-def _agree(first: Any, second: Any) -> bool:
-    return first == second or (mp.isfinite(first - second) and abs(first - second) <= _AGREEMENT * max(1, abs(second)))
+def _agree(first: Any, second: Any, slack: Any = 0) -> bool:
+    gap = abs(first - second)
+    return first == second or (mp.isfinite(gap) and gap <= slack + _AGREEMENT * max(1, abs(second)))
 
 
-def _in_our_symbols(expression: sp.Expr, quantity: Quantity) -> sp.Expr:
-    """A symbol made elsewhere stands for ours of the same name."""
-    ours = {symbol.name: symbol for symbol in (*quantity.all_symbols(), *quantity.symbols)}
-    strangers = sorted(str(symbol) for symbol in expression.free_symbols if symbol.name not in ours)
+def _require_known(expression: sp.Expr, quantity: Quantity) -> None:
+    strangers = sorted(map(str, expression.free_symbols - {*quantity.all_symbols(), *quantity.symbols}))
     strangers += sorted(str(call.func) for call in expression.atoms(sp.core.function.AppliedUndef))
     if strangers:
         known = ", ".join(map(str, quantity.symbols)) or "no symbol"
         raise DerivationError(f"the expression uses {', '.join(strangers)}; this quantity depends on {known}")
-    return expression.xreplace({symbol: ours[symbol.name] for symbol in expression.free_symbols})
 
 
-@exclusive
-def check(expression: sp.Expr | float, quantity: str) -> Verdict:
-    """Whether a SymPy expression equals a derived quantity.
+def _rounding_slack(written: sp.Expr, point: Point) -> Any:
+    """How far the value may be off because its decimals are rounded."""
+    exact = _value(require_expression(written, "the formula"), point)
+    moved = (written.xreplace({number: number + rounding_of(number)}) for number in written.atoms(sp.Float))
+    return 2 * sum(abs(_value(require_expression(other, "the formula"), point) - exact) for other in moved)
+
+
+@dataclass(frozen=True)
+class _Comparison:
+    point: Point
+    claimed: Any
+    derived: Any
+    is_apart: bool
+    is_beyond_rounding: bool
+
+
+def _compare(written: sp.Expr, target: Quantity) -> list[_Comparison]:
+    """A point where the formula has no value, as at 0/0, is evidence of nothing."""
+    claimed = require_expression(written, "the formula")
+    found = []
+    for point in target.points(tuple(sp.ordered(claimed.free_symbols - set(target.symbols)))):
+        ours = _value(target.expression, point)
+        theirs = _value(claimed, point)
+        is_apart = not mp.isnan(theirs) and not _agree(theirs, ours)
+        is_beyond = is_apart and not _agree(theirs, ours, _rounding_slack(written, point))
+        found.append(_Comparison(point, theirs, ours, is_apart, is_beyond))
+    return found
+
+
+def _ranges(symbols: tuple[sp.Symbol, ...]) -> tuple[str, ...]:
+    signs = ((symbol, [sign for kind, sign in _SIGNS.items() if getattr(symbol, f"is_{kind}")]) for symbol in symbols)
+    return tuple(f"{symbol} {found[0]} 0" for symbol, found in signs if found)
+
+
+def _judged(comparison: _Comparison, definition: Any, is_exact: bool) -> tuple[Judgement, str]:
+    if not _agree(comparison.derived, definition):
+        return "undecided", "the derivation and the definition disagree, which is a fault of tailproof"
+    if comparison.is_beyond_rounding:
+        return "differs", "the values disagree, and the definition confirms the derived one"
+    if comparison.is_apart:
+        return "undecided", "the values agree as far as its decimals go; write its numbers exactly, as in 1/3"
+    if is_exact:
+        return "holds", "the difference reduces to exactly zero, and the definition agrees"
+    if mp.isnan(comparison.claimed):
+        return "undecided", "the formula has no value at our test point, and no exact reduction was found"
+    return "undecided", "the values agree at three points, but no exact reduction was found"
+
+
+@documented
+def check(expression: Formula, quantity: str, *, rename: Renaming | None = None, seconds: float = SECONDS) -> Verdict:
+    r"""Whether a formula equals a derived quantity.
 
     Parameters
     ----------
-    expression : sympy.Expr
-        The formula.
+    expression : str or sympy.Expr
+        Plain text, LaTeX or SymPy. It may use z for log z, or tau for rho, and the other way about.
     quantity : str
         A name from `quantities()`.
+    rename : dict, optional
+        What your names stand for, as in ``{"gamma": "eta"}``.
+    seconds : float, default 10
+        How long to look for a proof. Past that, equal values give "undecided".
 
     Returns
     -------
@@ -124,33 +187,38 @@ def check(expression: sp.Expr | float, quantity: str) -> Verdict:
 
     Examples
     --------
-    >>> from tailproof.symbolic import eta, s1
-    >>> check(1 / (1 - eta * s1), "limit_1").verdict, check(1 / (1 + eta * s1), "limit_1").verdict
+    >>> check("eta^2 + 1", "moment_variance").verdict, check(r"\frac{1}{1 + \eta s_1}", "limit_1").verdict
     ('holds', 'differs')
     """
     target = find_quantity(quantity)
-    claimed = _in_our_symbols(require_expression(expression, "the formula"), target)
+    seconds = checked_seconds(seconds)
+    known = (*target.all_symbols(), *target.symbols)
+    reading = in_terms_of(read(expression, known, rename, others_allowed=False), target.symbols)
+    _require_known(reading.expression, target)
+    claimed = require_expression(reading.expression, "the formula")
     derived = target.expression
     with digits(DIGITS):
-        points = target.points(tuple(sp.ordered(claimed.free_symbols - set(target.symbols))))
-        apart = [point for point in points if not _agree(_value(claimed, point), _value(derived, point))]
-        point = (apart or points)[0]
-        values = _value(claimed, point), _value(derived, point)
-        definition = _definition(target, tuple(point[symbol] for symbol in target.symbols))
-        exact = not apart and (claimed == derived or reduces_to_zero((claimed - derived).xreplace(target.ranges)))
-        verdict: Literal["holds", "differs", "undecided"]
-        if not _agree(values[1], definition):
-            verdict = "undecided"
-            reason = "the derivation and the definition disagree, which is a fault of tailproof"
-        elif apart:
-            verdict = "differs"
-            reason = "the values disagree, and the definition confirms the derived one"
-        elif exact:
-            verdict = "holds"
-            reason = "the difference reduces to exactly zero, and the definition agrees"
-        else:
-            verdict = "undecided"
-            reason = "the values agree at three points, but no exact reduction was found"
-        shown = [mp.nstr(mp.chop(value, _AGREEMENT), _SHOWN_DIGITS) for value in (*values, definition)]
-    where = {str(symbol): str(value) for symbol, value in point.items()}
-    return Verdict(verdict, reason, quantity, claimed, derived, bool(exact), where, *shown)
+        compared = finish_within(max(seconds, SECONDS), partial(_compare, reading.expression, target), "evaluating it")
+        shown = max(compared, key=lambda at: (at.is_beyond_rounding, at.is_apart, not mp.isnan(at.claimed)))
+        definition = _definition(target, tuple(shown.point[symbol] for symbol in target.symbols))
+        is_exact = claimed == derived
+        if not (is_exact or shown.is_apart):
+            is_exact = bool(attempt(seconds, lambda: reduces_to_zero((claimed - derived).xreplace(target.ranges)))[0])
+        verdict, reason = _judged(shown, definition, is_exact)
+        values = [
+            mp.nstr(mp.chop(value, _AGREEMENT), _SHOWN_DIGITS) for value in (shown.claimed, shown.derived, definition)
+        ]
+    return Verdict(
+        verdict=verdict,
+        reason=reason,
+        quantity=quantity,
+        claimed=claimed,
+        derived=derived,
+        reduces_to_zero=is_exact,
+        point={str(symbol): str(value) for symbol, value in shown.point.items()},
+        claimed_value=values[0],
+        derived_value=values[1],
+        definition_value=values[2],
+        conditions=_ranges(target.symbols),
+        readings=reading.remarks,
+    )

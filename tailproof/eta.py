@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tailproof.asymptotics.methods import AnyMethod
 from tailproof.core.docstrings import documented
 from tailproof.core.errors import InputError
 from tailproof.core.options import (
@@ -19,7 +20,6 @@ from tailproof.core.options import (
     TIES,
     BlockLength,
     Estimable,
-    EtaMethod,
     Interval,
     M,
     Margins,
@@ -45,7 +45,7 @@ def tail_dependence(
     x: Column,
     y: Column,
     *,
-    method: EtaMethod = METHOD.default,
+    method: AnyMethod = METHOD.default,
     m: Threshold = M.default,
     alpha: float = ALPHA.default,
     rho: Estimable = RHO.default,
@@ -100,7 +100,7 @@ def tail_dependence_path(
     x: Column,
     y: Column,
     *,
-    method: EtaMethod = METHOD.default,
+    method: AnyMethod = METHOD.default,
     m: Thresholds | None = None,
     alpha: float = ALPHA.default,
     rho: Estimable = RHO.default,
@@ -154,7 +154,7 @@ def tail_dependence_path(
 def tail_dependence_matrix(
     data: Table,
     *,
-    method: EtaMethod = METHOD.default,
+    method: AnyMethod = METHOD.default,
     m: Threshold = M.default,
     alpha: float = ALPHA.default,
     rho: Estimable = RHO.default,

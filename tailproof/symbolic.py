@@ -4,9 +4,11 @@ import sympy as sp
 
 from tailproof.derivations.errors import DerivationError
 from tailproof.derivations.estimating import LimitLaw, estimating_law
-from tailproof.derivations.expansion import TailExpansion, expand_copula
-from tailproof.derivations.pareto import expectation
-from tailproof.derivations.quantities import QUANTITIES as _QUANTITIES
+from tailproof.derivations.expansion import TailExpansion
+from tailproof.derivations.means import expectation
+from tailproof.derivations.own_copula import expand_copula
+from tailproof.derivations.quantities import QUANTITIES as _QUANTITIES, find_quantity as _find_quantity
+from tailproof.derivations.rank_weights import kernel_hill, weighted_moments
 from tailproof.derivations.symbols import (
     a,
     alpha,
@@ -15,6 +17,7 @@ from tailproof.derivations.symbols import (
     log_z,
     m,
     n,
+    position,
     r,
     rho,
     s,
@@ -31,10 +34,14 @@ from tailproof.derivations.symbols import (
     y,
     z,
 )
-from tailproof.derivations.verdicts import Verdict, check, find_quantity as _find_quantity
+from tailproof.derivations.text.export import export
+from tailproof.derivations.text.reading import parse
+from tailproof.derivations.verdicts import Verdict, check
+from tailproof.own_method import Estimator, estimator
 
 __all__ = [
     "DerivationError",
+    "Estimator",
     "LimitLaw",
     "TailExpansion",
     "Verdict",
@@ -44,12 +51,17 @@ __all__ = [
     "delta",
     "derived",
     "estimating_law",
+    "estimator",
     "eta",
     "expand_copula",
     "expectation",
+    "export",
+    "kernel_hill",
     "log_z",
     "m",
     "n",
+    "parse",
+    "position",
     "quantities",
     "r",
     "rho",
@@ -63,15 +75,35 @@ __all__ = [
     "true_tau",
     "u",
     "v",
+    "weighted_moments",
     "x",
     "y",
     "z",
 ]
 
 
-def quantities() -> dict[str, str]:
-    """The name and description of everything that `derived` and `check` know."""
-    return {name: quantity.description for name, quantity in _QUANTITIES.items()}
+def quantities(search: str = "") -> dict[str, str]:
+    """The name and description of everything that `derived`, `check` and `export` know.
+
+    Parameters
+    ----------
+    search : str, optional
+        Words that must all be in the name or the description.
+
+    Returns
+    -------
+    dict
+
+    Examples
+    --------
+    >>> quantities("moment variance")
+    {'moment_variance': "The moment estimator's variance"}
+    """
+    described = {name: quantity.description for name, quantity in _QUANTITIES.items()}
+    words = search.casefold().split()
+    return {
+        name: text for name, text in described.items() if all(word in f"{name} {text}".casefold() for word in words)
+    }
 
 
 def derived(quantity: str) -> sp.Expr:

@@ -58,9 +58,15 @@ class _CopulaModel(Model):
 
         return _numerical((u, v), self._copula.diff(u))
 
+    @property
+    def _has_expansion(self) -> bool:
+        return not self._expansion.slowly_varying
+
     def _derived(self, name: str, *arguments: Any) -> Any:
+        if name not in (functions := tail_functions(self._expansion)):
+            raise self._no_expansion()
         with np.errstate(all="ignore"):
-            return tail_functions(self._expansion)[name](*arguments)
+            return functions[name](*arguments)
 
     def _reflected(self) -> Model:
         from tailproof.derivations.copulas import survival_copula
@@ -119,11 +125,11 @@ def from_copula(
     (0.5, -0.5)
     """
     from tailproof.derivations.errors import DerivationError
-    from tailproof.derivations.expansion import exact_parameters, expand_tail, joint_tail, standard_copula
+    from tailproof.derivations.own_copula import exact_parameters, expand_copula, standard_copula
 
     try:
         values = exact_parameters(parameters)
         expression = standard_copula(copula, variables, values).xreplace(values)
-        return _CopulaModel(expression, expand_tail(joint_tail(expression), {}), str(name))
+        return _CopulaModel(expression, expand_copula(expression), str(name))
     except DerivationError as error:
         raise InputError(str(error)) from error

@@ -1,9 +1,21 @@
 """Every derived quantity that a formula can be checked against, by name."""
 
+import difflib
+
+from tailproof.derivations.errors import DerivationError
 from tailproof.derivations.quantities import epd_fit, log_moments, models, other_estimators, robust_stdf, stdf_laws
+from tailproof.derivations.quantities.quantity import Quantity
 
 QUANTITIES = {
     name: quantity
     for module in (epd_fit, other_estimators, log_moments, models, stdf_laws, robust_stdf)
     for name, quantity in module.QUANTITIES.items()
 }
+
+
+def find_quantity(name: str) -> Quantity:
+    if isinstance(name, str) and name in QUANTITIES:
+        return QUANTITIES[name]
+    close = difflib.get_close_matches(str(name)[:60], QUANTITIES)
+    hint = f"perhaps {' or '.join(close)}" if close else "search with tailproof check --list, or symbolic.quantities()"
+    raise DerivationError(f"there is no derived quantity {name!r:.40}; {hint}")

@@ -156,22 +156,25 @@ QUANTITIES = {
         lambda w, e, a: _divergence_slope(w, e, a) * e**a,
     ),
     "exponential_slope": _quantity(
-        "Its expected slope, times -eta^(alpha + 2)",
+        "The exponential fit's expected slope, times -eta^(alpha + 2)",
         (alpha,),
         lambda: regression.psi_moments()[1],
         partial(_information, mp.one),
     ),
     "exponential_influence": _quantity(
-        "Its influence function",
+        "The exponential fit's influence function",
         (log_z, eta, alpha),
         lambda: eta_estimators.exponential_law().influence[0],
         _exponential_influence,
     ),
     "exponential_variance": _quantity(
-        "Its variance", (eta, alpha), lambda: eta_estimators.exponential_law().variance, partial(_exponential_law, 0)
+        "The exponential fit's variance",
+        (eta, alpha),
+        lambda: eta_estimators.exponential_law().variance,
+        partial(_exponential_law, 0),
     ),
     "exponential_bias": _quantity(
-        "Its bias",
+        "The exponential fit's bias",
         (eta, alpha, true_rho),
         lambda: eta_estimators.exponential_law().bias[0],
         partial(_exponential_law, 1),

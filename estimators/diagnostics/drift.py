@@ -6,7 +6,7 @@ import numpy as np
 
 from tailproof.estimators import status
 from tailproof.estimators.eta.intervals import rank_errors
-from tailproof.estimators.eta.methods import METHODS, Estimates
+from tailproof.estimators.eta.methods import Estimates, spec_of
 from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.eta.tail import RankedPair
 from tailproof.estimators.notes import Notes
@@ -25,7 +25,7 @@ def check_drift(pair: RankedPair, fitted: Estimates, settings: Settings, notes: 
         return
     larger = replace(deeper, eta=np.maximum(deeper.eta, fitted.eta))
     error = rank_errors(pair, larger, settings) * np.sqrt(1 - 1 / _DEEPER)
-    on_log_scale = METHODS[settings.method].scale_family
+    on_log_scale = spec_of(settings.method).scale_family
     gap = larger.eta * np.log(fitted.eta / deeper.eta) if on_log_scale else fitted.eta - deeper.eta
     if abs(gap[0]) > _DRIFT_ERRORS * error[0]:
         notes.warn(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tailproof.asymptotics.methods import LIMITS
+from tailproof.asymptotics.methods import OwnMethod, limits_of
 from tailproof.core.errors import FitWarning
 from tailproof.core.options import INTERVAL, LEVEL, Threshold
 from tailproof.estimators import status
@@ -38,11 +38,17 @@ def _fields(problem: Problem, fitted: Estimates, single: bool) -> dict[str, Any]
         "status": np.array(status.NAMES)[fitted.status],
         "standard_error": asymptotic_errors(fitted, settings),
     }
+    if np.isinf(arrays["standard_error"]).any():
+        validity = limits_of(settings.method).validity
+        problem.notes.warn(f"an estimate has no standard error, and an endless interval: {validity}", FitWarning)
     fields = {name: array.item() if single else array.copy() for name, array in arrays.items()}
-    fields |= {name: getattr(settings, name) for name in ("method", "alpha", "rho", "omega", "margins")}
-    if not LIMITS[settings.method].uses_rho:
-        fields |= {"delta": None, "rho": None}
+    fields |= {name: getattr(settings, name) for name in ("alpha", "rho", "omega", "margins")}
+    if not limits_of(settings.method).uses_rho:
+        fields["rho"] = None
+    if fields["rho"] is None or isinstance(settings.method, OwnMethod):
+        fields["delta"] = None
     return fields | {
+        "method": str(settings.method),
         "n": problem.sample.n,
         "dropped": problem.sample.columns.dropped,
         "tail": problem.sample.tail,
@@ -101,7 +107,7 @@ def fit_path(problem: Problem, m: ArrayLike | None) -> TailDependencePath:
 def paths_around(fit: TailDependence) -> list[TailDependencePath]:
     """The fit's own path and, for a robust method, those for other alpha. The fit has given their warnings."""
     problem = fit._problem
-    alphas = sorted({*_COMPARED_ALPHAS, fit.alpha}) if LIMITS[fit.method].uses_alpha else [fit.alpha]
+    alphas = sorted({*_COMPARED_ALPHAS, fit.alpha}) if limits_of(problem.settings.method).uses_alpha else [fit.alpha]
     quiet = replace(problem, notes=problem.sample.new_notes(quiet=True))
     grid = _default_grid(fit.n, fit.m)
     return [fit_path(replace(quiet, settings=replace(problem.settings, alpha=alpha)), grid) for alpha in alphas]

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from tailproof.asymptotics.methods import LIMITS
+from tailproof.asymptotics.methods import limits_of
 from tailproof.core import checks
 from tailproof.core.options import INTERVAL, LEVEL, Interval
 from tailproof.core.types import Flags, Floats, Integers
 from tailproof.estimators import status
-from tailproof.estimators.eta.methods import METHODS, Estimates
+from tailproof.estimators.eta.methods import Estimates, spec_of
 from tailproof.estimators.eta.rank_effect import sum_variances
 from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.eta.tail import RankedPair
@@ -29,14 +29,14 @@ def asymptotic_errors(estimates: Estimates, settings: Settings) -> Floats:
     """The limit law's standard error at the estimate, as if the margins were known."""
     errors = np.full(len(estimates.m), np.nan)
     fitted = estimates.status != status.FAILED
-    variance = LIMITS[settings.method].variance(_law_eta(estimates.eta[fitted]), settings.alpha, settings.rho)
+    variance = limits_of(settings.method).variance(_law_eta(estimates.eta[fitted]), settings.alpha, settings.rho)
     errors[fitted] = np.sqrt(variance / estimates.terms[fitted])
     return errors
 
 
 def rank_ratios(pair: RankedPair, thresholds: Floats, etas: Floats, settings: Settings) -> Floats:
     """The variance with ranked margins over that with known margins."""
-    influence = LIMITS[settings.method].functional_influence
+    influence = limits_of(settings.method).functional_influence
     known, ranked = sum_variances(
         pair, thresholds, etas, lambda grids: influence(grids, etas, settings.alpha, settings.rho)
     )
@@ -55,7 +55,7 @@ def _anchors(m: Integers) -> Integers:
 
 def rank_errors(pair: RankedPair, estimates: Estimates, settings: Settings) -> Floats:
     errors = asymptotic_errors(estimates, settings)
-    fitted = np.flatnonzero(estimates.status != status.FAILED)
+    fitted = np.flatnonzero(np.isfinite(errors))
     if len(fitted) == 0:
         return errors
     etas = _law_eta(estimates.eta)
@@ -89,7 +89,7 @@ def eta_interval(
     LEVEL.checked(level)  # refused before any resampling
     if checks.choice("the interval's method", method, INTERVAL.choices) == "asymptotic":
         return wald(estimates.eta, asymptotic_errors(estimates, settings), level, method)
-    log_scale = METHODS[settings.method].scale_family & (estimates.eta > _SMALLEST_ETA)
+    log_scale = spec_of(settings.method).scale_family & (estimates.eta > _SMALLEST_ETA)
     if method == "rank":
         errors = rank_errors(pair, estimates, settings)
     else:

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache, partial
 from math import comb
 from typing import Any
 
 import numpy as np
 
 from tailproof.asymptotics.generated import estimates
+from tailproof.asymptotics.methods import OwnMethod
+from tailproof.core.options import ALPHA, FIXED_RHO
 from tailproof.core.types import Floats, Integers
 from tailproof.estimators import status
 from tailproof.estimators.eta.tail import Excesses
@@ -136,9 +139,29 @@ METHODS = {
 }
 
 
-def estimate(excesses: Excesses, method: str, alpha: float, rho: float) -> Estimates:
+def _own(method: OwnMethod, excesses: Excesses, alpha: float, rho: float) -> Fitted:
+    tails = (excesses.log_z[:m] - threshold for m, threshold in zip(excesses.m, excesses.threshold, strict=True))
+    return _closed_form(np.array([method._solve(tail, alpha, rho) for tail in tails]))
+
+
+@lru_cache(maxsize=32)
+def _own_spec(method: OwnMethod) -> Method:
+    """It uses exactly m terms, as Hill does. The power rule gives it Hill's precision, as far as the EPD's m."""
+    etas = np.array([0.2, 0.4])
+    relative = method._limits.variance(etas, ALPHA.default, FIXED_RHO.default) / etas**2
+    usual_m = min(METHODS["hill"].usual_m * np.nan_to_num(relative[0], nan=np.inf, posinf=1e9), METHODS["epd"].usual_m)
+    return Method(
+        partial(_own, method), 1, round(usual_m), scale_family=bool(np.isclose(relative[0], relative[1], rtol=1e-3))
+    )
+
+
+def spec_of(method: str | OwnMethod) -> Method:
+    return _own_spec(method) if isinstance(method, OwnMethod) else METHODS[method]
+
+
+def estimate(excesses: Excesses, method: str | OwnMethod, alpha: float, rho: float) -> Estimates:
     """One bad threshold gets the status FAILED and leaves the others alone."""
-    spec = METHODS[method]
+    spec = spec_of(method)
     size = len(excesses.m)
     eta = np.full(size, np.nan)
     delta = np.full(size, np.nan)

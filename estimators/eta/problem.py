@@ -13,7 +13,7 @@ from tailproof.core.types import Floats, Integers
 from tailproof.estimators import status
 from tailproof.estimators.diagnostics.ties import check_blur, check_sensitivity, last_above_block
 from tailproof.estimators.eta.intervals import eta_interval
-from tailproof.estimators.eta.methods import METHODS, Estimates
+from tailproof.estimators.eta.methods import Estimates, spec_of
 from tailproof.estimators.eta.second_order import estimate_rho
 from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.eta.tail import RankedPair
@@ -84,10 +84,10 @@ class Problem:
             raise InputError("m must be one number here; use tail_dependence_path for several")
         fitted = self.settings.estimate(self.pair, self.thresholds(m))
         method = self.settings.method
-        if (above := int(fitted.exceedances[0])) < METHODS[method].fewest:
+        if (above := int(fitted.exceedances[0])) < spec_of(method).fewest:
             found = "no value is" if above == 0 else f"only {above} values are" if above > 1 else "only 1 value is"
             raise InputError(
-                f"{found} strictly above the threshold at m = {m}, and {method} needs {METHODS[method].fewest}; "
+                f"{found} strictly above the threshold at m = {m}, and {method} needs {spec_of(method).fewest}; "
                 + ("the largest values are tied, so raise m or break the ties at random" if above < m else "raise m")
             )
         self._warn_of_ending(fitted)

@@ -10,18 +10,7 @@ import numpy as np
 from tailproof.core.display import Result, TableColumns, View, as_frame, plotter
 from tailproof.core.docstrings import documented
 from tailproof.core.errors import InputError
-from tailproof.core.options import (
-    INTERVAL,
-    LEVEL,
-    RESAMPLES,
-    RNG,
-    BlockLength,
-    EtaMethod,
-    Interval,
-    Margins,
-    Tail,
-    Ties,
-)
+from tailproof.core.options import INTERVAL, LEVEL, RESAMPLES, RNG, BlockLength, Interval, Margins, Tail, Ties
 from tailproof.core.text import percent, show
 from tailproof.core.types import Floats, Integers, Seed, Words
 from tailproof.estimators.diagnostics.outliers import OutlierCheck
@@ -53,7 +42,7 @@ class _EtaResult(Result, Generic[Value, Count, Ending]):
     standard_error: Value
     n: int
     dropped: int
-    method: EtaMethod
+    method: str
     alpha: float
     rho: float | None
     omega: float

@@ -1,13 +1,12 @@
 """The choices that define an estimate of eta, checked once."""
 
 from dataclasses import dataclass
-from typing import Self, cast
+from typing import Self
 
-from tailproof.asymptotics.methods import LIMITS
-from tailproof.core import checks
-from tailproof.core.options import ALPHA, FIXED_RHO, MARGINS, METHOD, OMEGA, RHO, EtaMethod, Margins
+from tailproof.asymptotics.methods import AnyMethod, checked_method, limits_of
+from tailproof.core.options import ALPHA, FIXED_RHO, MARGINS, METHOD, OMEGA, RHO, Margins
 from tailproof.core.types import Integers
-from tailproof.estimators.eta.methods import METHODS, Estimates, estimate
+from tailproof.estimators.eta.methods import Estimates, estimate
 from tailproof.estimators.eta.tail import RankedPair
 from tailproof.estimators.sample import RankedSample
 
@@ -16,7 +15,7 @@ from tailproof.estimators.sample import RankedSample
 class Settings:
     """With `estimates_rho`, `rho` stands in until there are data to estimate it from."""
 
-    method: EtaMethod = METHOD.default
+    method: AnyMethod = METHOD.default
     alpha: float = ALPHA.default
     rho: float = FIXED_RHO.default
     omega: float = OMEGA.default
@@ -32,11 +31,11 @@ class Settings:
         omega: object = OMEGA.default,
         margins: object = MARGINS.default,
     ) -> Self:
-        name = checks.choice("method", method, METHODS)
-        limits = LIMITS[name]
+        name = checked_method(method)
+        limits = limits_of(name)
         wanted_rho = RHO.checked(rho)
         return cls(
-            cast(EtaMethod, name),
+            name,
             ALPHA.checked(alpha) * limits.uses_alpha,
             FIXED_RHO.default if wanted_rho == "estimate" else wanted_rho,
             OMEGA.checked(omega),

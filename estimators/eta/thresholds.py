@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from tailproof.asymptotics.generated import thresholds as derived
-from tailproof.asymptotics.methods import LIMITS
+from tailproof.asymptotics.methods import LIMITS, limits_of
 from tailproof.core import checks
 from tailproof.core.errors import FallbackWarning
 from tailproof.core.types import Floats, Integers
 from tailproof.estimators import status
 from tailproof.estimators.eta.intervals import asymptotic_errors
-from tailproof.estimators.eta.methods import METHODS, Estimates, log_moments
+from tailproof.estimators.eta.methods import Estimates, log_moments, spec_of
 from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.eta.tail import RankedPair
 from tailproof.estimators.notes import Notes
@@ -74,7 +74,7 @@ def _amse(pair: RankedPair, settings: Settings) -> float:
     if pilot.status[0] != status.CONVERGED:
         return np.nan
     eta = pilot.eta[0]
-    limits = LIMITS[settings.method]
+    limits = limits_of(settings.method)
     size = pilot.delta[0] / LIMITS["epd"].bias(eta, pilot_settings.alpha, pilot_settings.rho, _ASSUMED_RHO)[1]
     bias = (
         limits.bias(eta, settings.alpha, settings.rho, _ASSUMED_RHO)[0] * size * (pilot.m[0] / pair.n) ** _ASSUMED_RHO
@@ -94,7 +94,7 @@ def _stability(pair: RankedPair, settings: Settings) -> float:
 
 
 def _power(pair: RankedPair, settings: Settings) -> float:
-    return scaled_m(METHODS[settings.method].usual_m, pair.n)
+    return scaled_m(spec_of(settings.method).usual_m, pair.n)
 
 
 RULES: dict[str, Callable[[RankedPair, Settings], float]] = {

@@ -66,6 +66,7 @@ def wald(
 ) -> ConfidenceInterval[Floats]:
     half_width = checks.normal_quantile(level) * error
     factor = np.exp(np.minimum(half_width / np.where(log_scale, value, 1.0), _LARGEST_LOG_HALF_WIDTH))
+    log_scale = np.isfinite(half_width) & np.asarray(log_scale)
     low = np.where(log_scale, value / factor, value - half_width)
     high = np.where(log_scale, value * factor, value + half_width)
     return ConfidenceInterval(low, high, float(level), method, np.asarray(error))

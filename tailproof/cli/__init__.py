@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 import tailproof
-from tailproof.cli import asymptotics, eta, fit, output, probability, report, simulate, stdf, verify
+from tailproof.cli import asymptotics, check, eta, fit, output, probability, report, simulate, stdf, verify
 from tailproof.cli.arguments import spread_lists
 from tailproof.cli.options import with_groups
 from tailproof.core.errors import InputError, TailproofWarning
@@ -34,6 +34,7 @@ for command in (
     verify.verify,
 ):
     app.command()(with_groups(command))
+app.command(context_settings={"ignore_unknown_options": True})(check.check)  # a formula may open with a minus
 
 
 @app.callback(invoke_without_command=True)

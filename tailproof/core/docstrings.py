@@ -26,6 +26,15 @@ _ARGUMENTS = {
         "The one to show; by default `confidence_interval()`.",
     ),
     "COORDINATES": ("*point : float or array_like", "The coordinates, or one array whose last axis holds them."),
+    "SECONDS": ("seconds : float, default 10", "How long to look for a closed form."),
+    "PSI": (
+        "psi : sympy.Expr or a sequence of them",
+        "One function of `z` for each parameter. It may have kinks and jumps, and weights by `position`.",
+    ),
+    "LIMITS": (
+        "limits : dict, optional",
+        "The value of each parameter under an exact Pareto tail; by default the one parameter is `eta` itself.",
+    ),
     "AX": ("ax : matplotlib.axes.Axes, optional", "Where to draw; by default on a new figure."),
 }
 _PAPERS = {

@@ -81,7 +81,9 @@ ROBUST = Option(
 )
 
 # The estimators of eta. The ranges are far beyond any use; further out the variance overflows.
-METHOD: Option[EtaMethod] = _choice("method", EtaMethod, "epd", "The estimator of eta.")
+METHOD: Option[EtaMethod] = _choice(
+    "method", EtaMethod, "epd", "The estimator of eta; in Python also one from symbolic.estimator."
+)
 M: Option[Threshold] = Option(
     "m",
     "int or str",

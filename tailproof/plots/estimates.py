@@ -25,7 +25,7 @@ def eta_path(
     path: TailDependencePath, ax: Axes | None, interval: ConfidenceInterval[Floats], chosen_m: int | None
 ) -> Axes:
     ax = axes(ax, "m, the number of upper order statistics", "η")
-    name = f"α = {path.alpha:g}" if path.method == "epd" else f"{path.method}, α = {path.alpha:g}"
+    name = f"α = {path.alpha:g}" if path.method == "epd" else path.method + f", α = {path.alpha:g}" * (path.alpha > 0)
     line = line_with_band(ax, path.m, path.eta, interval, name)
     doubtful = path.status != "converged"
     ax.plot(path.m[doubtful], path.eta[doubtful], "x", color=line.get_color())

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from importlib.resources import files
 
 from tailproof import __version__
+from tailproof.asymptotics.methods import AnyMethod
 from tailproof.core.docstrings import documented
 from tailproof.core.options import (
     ALPHA,
@@ -18,7 +19,6 @@ from tailproof.core.options import (
     TIES,
     BlockLength,
     Estimable,
-    EtaMethod,
     M,
     Margins,
     NanPolicy,
@@ -91,7 +91,7 @@ def html_report(
     y: Column,
     *,
     title: str | None = None,
-    method: EtaMethod = METHOD.default,
+    method: AnyMethod = METHOD.default,
     m: Threshold = M.default,
     alpha: float = ALPHA.default,
     rho: Estimable = RHO.default,

@@ -7,14 +7,14 @@ from typing import Any, Literal, Protocol, get_args
 
 import numpy as np
 
-from tailproof.asymptotics.methods import LIMITS
+from tailproof.asymptotics.methods import AnyMethod, OwnMethod, limits_of
 from tailproof.asymptotics.models.base import Sampler
 from tailproof.asymptotics.prediction import predicted_error
 from tailproof.asymptotics.stdf_settings import StdfSettings, checked_points
 from tailproof.asymptotics.stdf_theory import stdf_bias, stdf_variance
 from tailproof.core import checks
 from tailproof.core.errors import InputError
-from tailproof.core.options import INTERVAL, A, BlockLength, EtaMethod, Interval, JointMethod, Margins
+from tailproof.core.options import INTERVAL, A, BlockLength, Interval, JointMethod, Margins
 from tailproof.core.types import Floats, Numbers, Seed
 from tailproof.estimators import status
 from tailproof.estimators.eta import methods
@@ -67,9 +67,9 @@ class EtaEstimand:
     name = "eta"
     words: Sequence[str] = ("auto", *RULES)
 
-    def __init__(self, method: EtaMethod) -> None:
+    def __init__(self, method: AnyMethod) -> None:
         self._method = method
-        self.uses_alpha = LIMITS[method].uses_alpha
+        self.uses_alpha = limits_of(method).uses_alpha
 
     def truth(self, model: Sampler, tuning: Tuning) -> float:
         return model.clean.eta
@@ -191,5 +191,7 @@ def _tables() -> list[tuple[Any, Callable[[Any], Estimand]]]:
 
 
 def find_estimand(method: object) -> Estimand:
+    if isinstance(method, OwnMethod):
+        return EtaEstimand(method)
     makers = {name: make for table, make in _tables() for name in table}
     return makers[checks.choice("method", method, makers)](method)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
+from tailproof.asymptotics.methods import AnyMethod
 from tailproof.asymptotics.models.base import MOST_ROWS, Sampler
 from tailproof.asymptotics.models.contamination import require_sampler
 from tailproof.core import checks
@@ -28,7 +29,6 @@ from tailproof.core.options import (
     OMEGA,
     RNG,
     BlockLength,
-    EtaMethod,
     Interval,
     JointMethod,
     M,
@@ -47,7 +47,7 @@ from tailproof.simulation.plan import SUMS, Plan
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-StudyMethod: TypeAlias = JointMethod | EtaMethod | StdfMethod
+StudyMethod: TypeAlias = JointMethod | AnyMethod | StdfMethod
 
 _MOST_CELLS = 100_000
 _SHOWN = (
@@ -186,7 +186,7 @@ def simulate(
     n, replicates : int
         The number of rows in a sample, and of samples.
     method : str, default 'epd'
-        'joint-tail', 'joint-tail-robust', or any of the papers' estimators of eta or of the stdf.
+        'joint-tail', 'joint-tail-robust', any of the papers' estimators of eta or of the stdf, or your own.
     {ALPHA}
     {M}
     {FIXED_RHO}
@@ -217,7 +217,10 @@ def simulate(
     [[0.0, 50.0], [0.0, 100.0], [0.5, 50.0], [0.5, 100.0]]
     """
     n = checks.Range(FEWEST_ROWS, MOST_ROWS, "[]").integer("n", n)
-    estimands = {str(name): find_estimand(name) for name in _several(method)}
+    methods = _several(method)
+    estimands = {str(name): find_estimand(name) for name in methods}
+    if len(estimands) < len(set(methods)):
+        raise InputError("two methods have the same name; give each of your estimators its own")
     words = [word for word in next(iter(estimands.values())).words if all(word in e.words for e in estimands.values())]
     counts = checks.Range(1, n - 1, "[]")
     shared = Settings.checked(rho=FIXED_RHO.checked(rho), omega=omega, margins=margins)

@@ -29,6 +29,7 @@ from tailproof.verify.tables import recompute
 Paper: TypeAlias = Literal["dutang", "ghosh", "threshold-choice", "fougeres", "escobar-bach"]
 
 REJECTION = 4.0  # Monte Carlo standard errors
+_SECONDS = 600  # for one proof, so that a slow machine reaches the same verdicts
 _LOSS_ALAE_ROWS = 1500
 
 
@@ -89,7 +90,7 @@ class Ledger(Result):
 def _judge(claim: Claim, monte_carlo: bool) -> dict[str, Any]:
     if not claim.quantity:
         return {"verdict": "undecided", "reason": "there is nothing derived to compare it with"}
-    found = check(claim.printed, claim.quantity)
+    found = check(claim.printed, claim.quantity, seconds=_SECONDS)
     names = ("verdict", "reason", "quantity", "reduces_to_zero", "point", "derived_value", "definition_value")
     evidence = {name: getattr(found, name) for name in names}
     evidence |= {"derived": str(found.derived), "printed_value": found.claimed_value, "damage": claim.damage}

@@ -1,0 +1,57 @@
+"""Conditions of validity, and formulas that carry them."""
+
+from collections.abc import Iterable, Mapping
+from typing import TypeAlias
+
+import sympy as sp
+
+Condition: TypeAlias = sp.Basic
+
+
+def _bound(condition: Condition) -> tuple[sp.Symbol, sp.Interval] | None:
+    """The range that a linear inequality in one symbol allows."""
+    if len(condition.free_symbols) != 1 or not isinstance(condition, sp.StrictGreaterThan | sp.StrictLessThan):
+        return None
+    (symbol,) = condition.free_symbols
+    excess = sp.expand(condition.gts - condition.lts)
+    slope = sp.diff(excess, symbol)
+    if not (slope.is_number and slope.is_real and slope != 0):
+        return None
+    root = -excess.subs(symbol, 0) / slope
+    return symbol, sp.Interval.open(root, sp.oo) if slope > 0 else sp.Interval.open(-sp.oo, root)
+
+
+def simplified(conditions: Iterable[Condition]) -> tuple[Condition, ...]:
+    """With the bounds on each single symbol merged, and without what is always true."""
+    ranges: dict[sp.Symbol, sp.Set] = {}
+    kept = set()
+    for condition in conditions:
+        if (bound := _bound(condition)) is None:
+            kept.add(condition)
+        else:
+            ranges[bound[0]] = ranges.get(bound[0], sp.S.Reals) & bound[1]
+    for symbol, allowed in ranges.items():
+        if allowed.is_empty:
+            return (sp.false,)
+        kept |= {symbol > allowed.inf} if allowed.inf.is_finite else set()
+        kept |= {symbol < allowed.sup} if allowed.sup.is_finite else set()
+    return tuple(sp.ordered(kept - {sp.true}))
+
+
+def guarded(formula: sp.Expr, conditions: Iterable[Condition], otherwise: sp.Expr = sp.nan) -> sp.Expr:
+    """The formula where the conditions hold, so that substituting other values cannot give a wrong number."""
+    valid = sp.And(*conditions)
+    return formula if valid == sp.true else sp.Piecewise((formula, valid), (otherwise, True))
+
+
+def hold_at(conditions: Iterable[Condition], point: Mapping[sp.Symbol, sp.Expr]) -> bool:
+    return all(condition.xreplace(point) == sp.true for condition in conditions)
+
+
+def as_text(conditions: Iterable[Condition]) -> str:
+    def one(condition: Condition) -> str:
+        if isinstance(condition, sp.Eq | sp.Ne):
+            return f"{condition.lhs} {'=' if isinstance(condition, sp.Eq) else '!='} {condition.rhs}"
+        return str(condition)
+
+    return " and ".join(map(one, conditions))

@@ -1,0 +1,215 @@
+"""One grammar for plain text and LaTeX. The text is never evaluated: it can name only what is listed here.
+
+formula := [anything "="] sum
+sum     := product (("+" | "-") product)*
+product := signed (("*" | "/") signed | power)*
+signed  := ("+" | "-")* power
+power   := atom ["^" signed]
+atom    := number | symbol | bracket | "|" sum "|" | frac group group | function ["^" atom] (arguments | power)
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+
+import sympy as sp
+
+from tailproof.derivations.errors import DerivationError
+from tailproof.derivations.expressions import LARGEST_EXPONENT, require_moderate, standard_name
+from tailproof.derivations.text.tokens import Token, tokens_of
+
+DEEPEST_NESTING = 30
+_MOST_DIGITS = 40
+_MOST_ARGUMENTS = 4
+_BRACKETS = {"(": ")", "[": "]", "{": "}"}
+_CONSTANTS = {"pi": sp.pi, "e": sp.E, "E": sp.E, "oo": sp.oo}
+_FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
+    **{name: getattr(sp, name) for name in ("log", "exp", "sqrt", "sin", "cos", "tan", "asin", "acos", "atan", "sign")},
+    **{"ln": sp.log, "abs": sp.Abs, "Abs": sp.Abs, "Gamma": sp.gamma, "arcsin": sp.asin, "arctan": sp.atan},
+    **{"min": sp.Min, "Min": sp.Min, "max": sp.Max, "Max": sp.Max},
+}
+
+
+def _raised(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    _require_small_exponent(exponent)
+    if base.is_number and exponent.is_number:
+        require_moderate(sp.Pow(base, exponent, evaluate=False), {})
+    return _checked(base**exponent)
+
+
+def _require_small_exponent(exponent: sp.Expr) -> None:
+    for number in exponent.atoms(sp.Rational, sp.Float):
+        if abs(number) > LARGEST_EXPONENT:
+            raise DerivationError(f"an exponent holds {float(number):.4g}; keep exponents within {LARGEST_EXPONENT}")
+
+
+def _checked(expression: sp.Expr) -> sp.Expr:
+    """Powers multiply as they nest, so the result is checked as well as the parts."""
+    if expression.has(sp.zoo, sp.nan):
+        raise DerivationError("part of the formula is undefined, such as a division by zero; check it")
+    for factor in sp.Mul.make_args(expression):
+        _require_small_exponent(factor.as_base_exp()[1])
+    require_moderate(expression, dict.fromkeys(expression.free_symbols, sp.Rational(3, 7)))
+    return expression
+
+
+def _number(text: str) -> sp.Expr:
+    if (
+        len(text) > _MOST_DIGITS
+        or float(text) > 1e100
+        or (float(text) < 1e-100 and text.lower().split("e")[0].strip("0."))
+    ):
+        raise DerivationError(f"the number {text[:_MOST_DIGITS]} is too long, large or small; simplify it")
+    return sp.Integer(int(text)) if text.isdecimal() else sp.Float(float(text))
+
+
+class _Parser:
+    def __init__(self, text: str, symbols: Mapping[str, sp.Expr], others_allowed: bool) -> None:
+        self._symbols = symbols
+        self._others_allowed = others_allowed
+        self._tokens = tokens_of(text, {*symbols, *_FUNCTIONS, *_CONSTANTS, "frac"})
+        self._place = 0
+        self._depth = 0
+        self._in_bars = False
+
+    @property
+    def _next(self) -> Token:
+        return self._tokens[self._place]
+
+    def _take(self, *signs: str) -> str | None:
+        if self._next.kind != "sign" or self._next.text not in signs:
+            return None
+        self._place += 1
+        return self._tokens[self._place - 1].text
+
+    def _expect(self, sign: str) -> None:
+        if not self._take(sign):
+            raise DerivationError(f"expected {sign!r} but found {self._next}; check the brackets")
+
+    @contextmanager
+    def _deeper(self, in_bars: bool) -> Iterator[None]:
+        self._depth += 1
+        if self._depth > DEEPEST_NESTING:
+            raise DerivationError(f"the formula nests more than {DEEPEST_NESTING} deep; simplify it")
+        outer = self._in_bars
+        self._in_bars = in_bars
+        yield
+        self._in_bars = outer
+        self._depth -= 1
+
+    def formula(self) -> sp.Expr:
+        value = self._sum()
+        if self._next.kind != "end":
+            raise DerivationError(f"cannot read the formula at {self._next}; check the operators and brackets")
+        return _checked(value)
+
+    def _sum(self) -> sp.Expr:
+        terms = [self._product()]
+        while sign := self._take("+", "-"):
+            terms.append(self._product() if sign == "+" else -self._product())
+        return sp.Add(*terms)
+
+    def _starts_a_factor(self) -> bool:
+        if self._next.kind == "sign":
+            return self._next.text in _BRACKETS or (self._next.text == "|" and not self._in_bars)
+        return self._next.kind != "end"
+
+    def _product(self) -> sp.Expr:
+        factors = [self._signed()]
+        operator = None
+        while True:
+            if self._starts_a_factor():
+                if operator == "/":
+                    raise DerivationError("a product after / is ambiguous, as in a/bc; write a/(b c) or (a/b) c")
+                if self._next.kind == "number" and self._tokens[self._place - 1].kind != "sign":
+                    raise DerivationError(f"there is no operator before {self._next}; write * or ^")
+                factors.append(self._power())
+            elif operator := self._take("*", "/"):
+                factors.append(self._signed() if operator == "*" else 1 / self._signed())
+            else:
+                return _checked(sp.Mul(*factors))
+
+    def _signed(self) -> sp.Expr:
+        factor = 1
+        while sign := self._take("+", "-"):
+            factor *= 1 if sign == "+" else -1
+        return factor * self._power()
+
+    def _power(self) -> sp.Expr:
+        base = self._atom()
+        if not self._take("^"):
+            return base
+        with self._deeper(self._in_bars):
+            return _raised(base, self._signed())
+
+    def _bracketed(self) -> list[sp.Expr] | None:
+        if not (opening := self._take(*_BRACKETS)):
+            return None
+        with self._deeper(in_bars=False):
+            values = [self._sum()]
+            while self._take(","):
+                values.append(self._sum())
+        self._expect(_BRACKETS[opening])
+        return values
+
+    def _atom(self) -> sp.Expr:
+        if (values := self._bracketed()) is not None:
+            if len(values) > 1:
+                raise DerivationError("a comma stands outside min or max; write decimals with a point")
+            return values[0]
+        if self._take("|"):
+            with self._deeper(in_bars=True):
+                inside = self._sum()
+            self._expect("|")
+            return sp.Abs(inside)
+        token = self._next
+        if token.kind not in ("number", "name"):
+            raise DerivationError(f"expected a number, a symbol or a bracket but found {token}; complete the formula")
+        self._place += 1
+        return _number(token.text) if token.kind == "number" else self._named(token.text)
+
+    def _named(self, name: str) -> sp.Expr:
+        for table in (self._symbols, _CONSTANTS):
+            if (value := table.get(name, table.get(standard_name(name)))) is not None:
+                return value
+        if name == "frac" or name in _FUNCTIONS:
+            with self._deeper(self._in_bars):
+                return _checked(self._group() / self._group() if name == "frac" else self._call(name))
+        if self._others_allowed and self._next.text != "(":
+            return sp.Symbol(name, real=True)
+        raise DerivationError(f"the formula uses {name[:30]}, which is no symbol or function here; rename it")
+
+    def _group(self) -> sp.Expr:
+        """An argument of \\frac, where a bare number is only its first digit."""
+        token = self._next
+        if token.kind == "number" and token.text.isdecimal() and len(token.text) > 1:
+            self._tokens[self._place] = Token("number", token.text[1:])
+            return _number(token.text[0])
+        return self._atom()
+
+    def _call(self, name: str) -> sp.Expr:
+        power = self._group() if self._take("^") else sp.S.One
+        if name == "sqrt" and self._next.text == "[":
+            root = self._atom()
+            return _raised(self._group(), 1 / root) if self._starts_a_factor() else sp.sqrt(root)
+        if (arguments := self._bracketed()) is None:
+            arguments = [self._group() if name == "sqrt" else self._power()]
+            if name != "sqrt" and self._starts_a_factor() and self._next.text not in _FUNCTIONS:
+                raise DerivationError(f"it is ambiguous where the argument of {name} ends; put it in brackets")
+        function = _FUNCTIONS[name]
+        if len(arguments) > (_MOST_ARGUMENTS if function in (sp.Min, sp.Max) else 1):
+            raise DerivationError(f"{name} has too many arguments; check the commas")
+        if function in (sp.exp, sp.gamma):
+            _require_small_exponent(arguments[0])
+        return _raised(function(*arguments), power)
+
+
+def parse_text(text: str, symbols: Mapping[str, sp.Expr], others_allowed: bool = False) -> sp.Expr:
+    """Anything up to a single equals sign is the formula's name. A final point or comma ends a sentence."""
+    if text.count("=") == 1:
+        text = text.partition("=")[2]
+    try:
+        return _Parser(text.strip().rstrip(".,;"), symbols, others_allowed).formula()
+    except DerivationError:
+        raise
+    except (ArithmeticError, TypeError, ValueError):  # from SymPy, as for the larger of two complex numbers
+        raise DerivationError("part of the formula is not a real number; check it") from None

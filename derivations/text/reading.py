@@ -1,0 +1,98 @@
+"""A user's formula, in the symbols of the quantity that it is compared with."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeAlias
+
+import sympy as sp
+
+from tailproof.derivations import symbols as shared
+from tailproof.derivations.deadline import finish_within
+from tailproof.derivations.errors import DerivationError
+from tailproof.derivations.expressions import as_expression, namesakes
+from tailproof.derivations.symbols import eta, log_z, rho, tau, true_rho, true_tau, z
+from tailproof.derivations.text.grammar import parse_text
+
+Formula: TypeAlias = sp.Expr | float | str
+Renaming: TypeAlias = Mapping[str, str | sp.Expr]
+
+_SHARED = tuple(value for value in vars(shared).values() if isinstance(value, sp.Symbol))
+_PARSING_SECONDS = 3.0
+# What a symbol may stand for where a quantity lacks it, in order of preference.
+_RELATIVES = {
+    z: [sp.exp(log_z)],
+    log_z: [sp.log(z)],
+    tau: [-rho / eta, true_tau, -true_rho / eta],
+    rho: [-tau * eta, true_rho, -true_tau * eta],
+    true_rho: [-true_tau * eta],
+    true_tau: [-true_rho / eta],
+}
+# Only where the quantity has no assumed rho or tau beside the true one do the two mean the same.
+_IF_ALONE = {true_rho: [-tau * eta], true_tau: [tau]}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The expression may still hold floats. `remarks` say what was put for what."""
+
+    expression: sp.Expr
+    remarks: tuple[str, ...]
+
+
+def _parsed(text: str, names: Mapping[str, sp.Expr], others_allowed: bool) -> sp.Expr:
+    return finish_within(_PARSING_SECONDS, partial(parse_text, text, names, others_allowed), "reading the formula")
+
+
+def read(formula: Formula, known: Iterable[sp.Symbol], rename: Renaming | None, others_allowed: bool) -> Reading:
+    names: dict[str, sp.Expr] = {symbol.name: symbol for symbol in (*_SHARED, *known)}
+    if not isinstance(rename, Mapping | None):
+        raise DerivationError("rename must map your names to ours, as in {'gamma': 'eta'}")
+
+    def ours(value: object, table: Mapping[str, sp.Expr], what: str) -> sp.Expr:
+        if isinstance(value, str):
+            return _parsed(value, table, others_allowed)
+        expression = as_expression(value, what)
+        renamed = {symbol: table[symbol.name] for symbol in expression.free_symbols if symbol.name in table}
+        return expression.xreplace(namesakes(expression.free_symbols, names.values()) | renamed)
+
+    renamed = {str(old).lstrip("\\"): ours(new, names, "a new name") for old, new in (rename or {}).items()}
+    remarks = tuple(f"{old} is read as {new}" for old, new in renamed.items())
+    return Reading(ours(formula, names | renamed, "the formula"), remarks)
+
+
+def in_terms_of(reading: Reading, symbols: tuple[sp.Symbol, ...]) -> Reading:
+    """With related symbols rewritten: z and log z, and rho and tau. A quantity without eta is for eta = 1."""
+    found = {}
+    for symbol in sp.ordered(reading.expression.free_symbols - set(symbols)):
+        is_alone = not {true_rho, true_tau, rho} & set(symbols)
+        candidates = [*_RELATIVES.get(symbol, ()), *(_IF_ALONE.get(symbol, ()) if is_alone else ())]
+        for relative in candidates:
+            relative = relative if eta in symbols else relative.subs(eta, 1)
+            if relative.free_symbols <= set(symbols):
+                found[symbol] = relative
+                break
+    remarks = (f"{symbol} is read as {relative}" for symbol, relative in found.items())
+    return Reading(reading.expression.xreplace(found), (*reading.remarks, *remarks))
+
+
+def parse(text: str, *, rename: Renaming | None = None) -> sp.Expr:
+    r"""Read a formula in plain text or LaTeX, by a grammar. The text is never evaluated.
+
+    Parameters
+    ----------
+    text : str
+        At most 4,000 characters, nested at most 30 deep, with exponents within 100.
+    rename : dict, optional
+        What your names stand for, as in ``{"gamma": "eta"}``. Any other name becomes a new symbol.
+
+    Returns
+    -------
+    sympy.Expr
+
+    Examples
+    --------
+    >>> parse(r"\frac{\eta^2}{1 - 2\eta}"), parse("gamma(1 + gamma)", rename={"gamma": "eta"})
+    (eta**2/(1 - 2*eta), eta*(eta + 1))
+    """
+    return read(text, (), rename, others_allowed=True).expression
