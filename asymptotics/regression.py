@@ -26,9 +26,8 @@ def _integrals(eta: float, alpha: float) -> tuple[float, float, Floats]:
     """The equation's slope in eta, the variance, and the net weights at the rule's nodes."""
     weight, log_slope = derived.weights(eta * _NODES, eta, alpha)
     net = _net_weight(eta * _NODES, eta, alpha)
-    spread, slope = derived.psi_moments(alpha)
     scale = (weight * log_slope) @ _WEIGHTS
-    return scale, (net**2 + (spread / slope**2 - 1) * weight**2) @ _WEIGHTS / scale**2, net
+    return scale, derived.variance_integrand(weight, net, alpha) @ _WEIGHTS / scale**2, net
 
 
 def variance(eta: Any, alpha: Any, rho: Any) -> Any:

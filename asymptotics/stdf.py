@@ -80,6 +80,9 @@ def bias(process: LimitProcess, method: str, tuning: Tuning, true_rho: float, m:
         return derived.robust_bias(tuning.tau, tuning.alpha, true_rho) * process.joint_rate**true_rho
     if method == "kernel":
         actual, assumed = (derived.contracted_bias(_NODES, index) for index in (true_rho, -tuning.tau))
-        slope = np.polyfit(assumed, actual, 1, w=np.sqrt(_WEIGHTS))[0] * (m / m_rho) ** (tuning.tau + true_rho)
-        return float(derived.kernel_weight(_NODES) * (actual - slope * assumed) @ _WEIGHTS)
+        slope = derived.fitted_slope(*(terms @ _WEIGHTS for terms in (assumed, actual, assumed**2, assumed * actual)))
+        # The slope is fitted at m_rho, where the bias is larger than at m.
+        larger = derived.contracted_bias(m_rho / m, true_rho)
+        smoothed, mean_shape = (derived.kernel_weight(_NODES) * shape @ _WEIGHTS for shape in (actual, assumed))
+        return float(derived.kernel_estimate(smoothed, slope * larger, mean_shape, m / m_rho, tuning.tau))
     return 1.0

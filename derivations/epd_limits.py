@@ -76,3 +76,11 @@ def law() -> ClosedForm:
 
 def efficiency() -> sp.Expr:
     return tidy(law().variance.subs(alpha, 0) / law().variance)
+
+
+def gap_variance() -> sp.Expr:
+    """Of sqrt(m) times the robust estimate of log eta less the one at alpha = 0, for the test of outliers."""
+    robust = law().influence[0]
+    classical = robust.subs(alpha, 0)
+    gap = law().variance - 2 * tidy(expectation(robust * classical)) + law().variance.subs(alpha, 0)
+    return tidy(gap * sp.diff(sp.log(eta), eta) ** 2)

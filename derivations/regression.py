@@ -64,6 +64,16 @@ def spacing_drift() -> sp.Expr:
     return sp.diff(log_excess_shift(), log_z)
 
 
+own_weight, net_weight = sp.symbols("own_weight net_weight", real=True)
+
+
+def variance_integrand() -> sp.Expr:
+    """The variance of one spacing's share: psi of its own response, less its linear feedback on those above it."""
+    _, slope = psi_moments()
+    share = own_weight * standard_psi() / slope - (own_weight - net_weight) * (log_z - 1)
+    return tidy(expectation(share**2).subs(eta, 1))
+
+
 def law_integrals() -> dict[str, sp.Expr]:
     """The variance and bias, which have no closed form, as integrals over the log excess."""
     above = sp.Symbol("w", positive=True)
@@ -71,10 +81,9 @@ def law_integrals() -> dict[str, sp.Expr]:
     def mean(integrand: sp.Expr, variable: sp.Symbol = log_z) -> sp.Expr:
         return sp.Integral(integrand.rewrite(sp.exp) * sp.exp(-variable / eta) / eta, (variable, 0, sp.oo))
 
-    spread, slope = psi_moments()
-    net_weight = weight() - mean(feedback().subs(log_z, log_z + above), above)
+    net = weight() - mean(feedback().subs(log_z, log_z + above), above)
     scale = mean(weight() * log_slope())
     return {
-        "var_eta": mean(net_weight**2 + (spread / slope**2 - 1) * weight() ** 2) / scale**2,
-        "bias_eta": mean(net_weight * spacing_drift()) / scale,
+        "var_eta": mean(variance_integrand().subs({own_weight: weight(), net_weight: net})) / scale**2,
+        "bias_eta": mean(net * spacing_drift()) / scale,
     }

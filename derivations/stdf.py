@@ -97,6 +97,26 @@ def kernel_weight() -> sp.Expr:
     return t**KERNEL_POWER / sp.integrate(t**KERNEL_POWER, (t, 0, 1))
 
 
+AVERAGES = sp.symbols("of_shape of_value of_square of_product", real=True)
+smoothed, slope, mean_shape = sp.symbols("smoothed slope mean_shape", real=True)
+
+
+def fitted_slope() -> sp.Expr:
+    """Of value = level + slope * shape. At a large m the values are L_m(c x) / c, and the shapes their biases."""
+    level, shape, value = sp.symbols("level shape value", real=True)
+    averaged = dict(zip((shape, value, shape**2, shape * value), AVERAGES, strict=True))
+    square = (value - level - slope * shape) ** 2
+    normal = [sp.Poly(sp.diff(square, unknown), shape, value) for unknown in (level, slope)]
+    equations = [sum(c * averaged.get(shape**i * value**j, 1) for (i, j), c in row.terms()) for row in normal]
+    return sp.solve(equations, (level, slope))[slope]
+
+
+def kernel_estimate() -> sp.Expr:
+    """L, when the smoothed estimate at t times the large m is L plus the kernel's mean of its bias."""
+    limit = sp.Dummy()
+    return sp.solve(limit + slope * mean_shape * contracted_bias(t, -tau) - smoothed, limit)[0]
+
+
 # The robust estimator counts the rows that are extreme in both margins: R = x + y - L of them per unit.
 joint_rate, fitted_delta = sp.symbols("joint_rate fitted_delta", real=True)
 _AT_ETA_ONE = {eta: 1, rho: -tau}

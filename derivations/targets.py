@@ -11,6 +11,7 @@ from tailproof.derivations import (
     eta_estimators,
     joint_tail,
     margins,
+    ranking,
     regression,
     stdf,
     thresholds,
@@ -53,7 +54,8 @@ def _epd() -> list[Function]:
 
 
 def _laws() -> list[Function]:
-    functions = []
+    gap = "Of the robust estimate of log eta less the one at alpha = 0."
+    functions = [Function("epd_gap_variance", (eta, alpha, rho), epd_limits.gap_variance(), gap)]
     for method, derive in LAWS.items():
         law = derive()
         name = method.replace("-", "_")
@@ -89,6 +91,7 @@ def _regression() -> list[Function]:
         Function("psi_moments", (alpha,), d.psi_moments(), "Var psi(E) and Cov(psi(E), E)."),
         Function("weights", (log_z, eta, alpha), [d.weight(), d.log_slope()], "The weight and d log theta / d eta."),
         Function("feedback", (log_z, eta, alpha), d.feedback(), "The effect of the spacings below a response."),
+        Function("variance_integrand", (d.own_weight, d.net_weight, alpha), d.variance_integrand(), "Times scale^2."),
         Function("spacing_drift", (log_z, eta, true_rho), d.spacing_drift(), "Per unit of lambda xi c^rho_0."),
     ]
 
@@ -127,11 +130,25 @@ def _stdf() -> list[Function]:
         Function("ratio_weights", (a, rho), sp.flatten(d.ratio_weights()), "Contraction, weight, and so on."),
         Function("rho_estimate", (*gaps, r), d.rho_estimate(), "From the gaps at x and r x."),
         Function("kernel_weight", (t,), d.kernel_weight(), "The power kernel."),
+        Function("fitted_slope", d.AVERAGES, d.fitted_slope(), "Of a least squares line, from four averages."),
+        Function(
+            "kernel_estimate", (d.smoothed, d.slope, d.mean_shape, t, tau), d.kernel_estimate(), "At m = t m_rho."
+        ),
         Function("kernel_power", (), sp.S(d.KERNEL_POWER), "Its exponent."),
         Function("robust_joint_rate", (d.joint_rate, d.fitted_delta), d.robust_joint_rate(), "x + y - L."),
         Function("robust_weight", (t, tau, alpha), d.robust_weight(), "The density of weights below 1."),
         Function("robust_end_weight", (tau, alpha), d.robust_end_weight(), "The weight at 1."),
         Function("robust_bias", (tau, alpha, true_rho), d.robust_bias(), "Over that of the empirical estimator."),
+    ]
+
+
+def _ranking() -> list[Function]:
+    d = ranking
+    return [
+        *(Function(f"{name}_chance", (log_z, d.place, eta, d.mass), d.joint_chance(name), "C.") for name in d.MARGINS),
+        Function(
+            "effect_step", (d.chance, d.earlier_chance, d.phi, d.earlier_phi), d.effect_step(), "The change in a."
+        ),
     ]
 
 
@@ -156,6 +173,7 @@ MODULES: dict[str, Callable[[], list[Function]]] = {
     "thresholds": _thresholds,
     "margins": _margins,
     "stdf": _stdf,
+    "ranking": _ranking,
     "joint_tail": _joint_tail,
     "models": copulas.all_model_functions,
 }

@@ -63,6 +63,23 @@ def feedback(log_z: Any, eta: Any, alpha: Any) -> Any:
     return _1*(-_2)**alpha*(-_1*_3**2*log_z - _3)
 
 
+def variance_integrand(own_weight: Any, net_weight: Any, alpha: Any) -> Any:
+    """Times scale^2."""
+    _0 = alpha**2
+    _1 = (1.0/(2*alpha + 1))
+    _2 = net_weight**2
+    _3 = own_weight**2
+    _4 = 4*_3
+    _5 = (_0*alpha)
+    _6 = (_5*alpha)
+    _7 = 25*_6
+    _8 = (_6*alpha)
+    _9 = (_8*alpha)
+    _10 = (_9*alpha)
+    _11 = 8*_10
+    return (14*_0*_2 + _0*_4 + _11*_2 + _11*_3 + 20*_2*_5 + _2*_7 + 22*_2*_8 + 12*_2*_9 + 6*_2*alpha + _2 + 16*_3*_5 + _3*_7 + 26*_3*_8 + 21*_3*_9 + _4*(_10*alpha))*(_1**2*_1)*(1.0/(_0 + 1))**2
+
+
 def spacing_drift(log_z: Any, eta: Any, rho_0: Any) -> Any:
     """Per unit of lambda xi c^rho_0."""
     return -eta*exp(log_z*rho_0*(1.0/(eta)))

@@ -64,6 +64,16 @@ def kernel_weight(t: Any) -> Any:
     return 6*(((t**2*t)*t)*t)
 
 
+def fitted_slope(of_shape: Any, of_value: Any, of_square: Any, of_product: Any) -> Any:
+    """Of a least squares line, from four averages."""
+    return (-of_product + of_shape*of_value)*(1.0/(of_shape**2 - of_square))
+
+
+def kernel_estimate(smoothed: Any, slope: Any, mean_shape: Any, t: Any, tau: Any) -> Any:
+    """At m = t m_rho."""
+    return -mean_shape*slope*t**tau + smoothed
+
+
 def kernel_power() -> Any:
     """Its exponent."""
     return 5

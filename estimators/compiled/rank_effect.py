@@ -1,9 +1,6 @@
 """How ranking the margins changes the variance of a sum over the tail of Z.
 
-A row at position s in one margin raises the rank of every row beyond it. So besides its own influence
-phi it has a(s) = -phi(u) C(u) + the integral of C dphi from s to the threshold u, where C(t) is the chance
-that a row at position t in that margin is more extreme in the other. The paper's theorem drops these
-terms; they vanish only as fast as C does.
+derivations/ranking.py derives the effect. The paper's theorem drops it; it vanishes only as fast as C does.
 """
 
 import math
@@ -11,8 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from tailproof.asymptotics.generated import ranking
 from tailproof.estimators.compiled.jit import helper, kernel
+from tailproof.estimators.compiled.simd import generated
 from tailproof.estimators.eta.tail import TIE_TOLERANCE
+
+_pareto_chance = generated(ranking.pareto_chance)
+_frechet_chance = generated(ranking.frechet_chance)
+_effect_step = generated(ranking.effect_step)
 
 
 @helper
@@ -28,11 +31,15 @@ def _margin_effect(
     """Tabulates a(s). `mass` is the share of all rows that are in the tail with this margin setting Z."""
     previous = 0.0
     for k in range(len(grid)):
-        position = scale * math.exp(-threshold - grid[k])
-        # The density of 1 / Z through this margin, from its Pareto tail, over the margin's own density.
-        chance = mass / eta * math.exp(-grid[k] / eta) / position
-        chance = min(chance * math.exp(min(position, 50.0)) if frechet else chance * (position < 1), 1.0)
-        effect[k] = effect[k - 1] - (chance + previous) / 2 * (phi[k] - phi[k - 1]) if k else -phi[0] * chance
+        place = scale * math.exp(-threshold - grid[k])
+        if frechet:
+            chance = min(_frechet_chance(grid[k], min(place, 50.0), eta, mass), 1.0)
+        else:
+            chance = min(_pareto_chance(grid[k], place, eta, mass) * (place < 1), 1.0)
+        if k == 0:
+            effect[k] = _effect_step(chance, chance, phi[k], 0.0)
+        else:
+            effect[k] = effect[k - 1] + _effect_step(chance, previous, phi[k], phi[k - 1])
         previous = chance
 
 

@@ -7,6 +7,7 @@ from math import erfc, sqrt
 import numpy as np
 
 from tailproof.asymptotics.generated.epd import log_density
+from tailproof.asymptotics.generated.laws import epd_gap_variance
 from tailproof.asymptotics.methods import LIMITS
 from tailproof.core.display import Result, TableColumns, View
 from tailproof.core.errors import OutlierWarning
@@ -68,18 +69,17 @@ class OutlierCheck(Result):
 
 
 def _disagreement(pair: RankedPair, classical: Estimates, robust: Estimates, settings: Settings) -> float:
-    """A Hausman test on log eta: the fit at alpha = 0 is efficient, so the variances subtract."""
+    """A Hausman test on log eta."""
     limits = LIMITS["epd"]
     eta = robust.eta
     alphas = (settings.alpha, 0.0)
-    variances = [limits.variance(eta, alpha, settings.rho) for alpha in alphas]
     known, ranked = sum_variances(
         pair,
         robust.threshold,
         eta,
         lambda grids: np.subtract(*(limits.functional_influence(grids, eta, alpha, settings.rho) for alpha in alphas)),
     )
-    variance = float(((variances[0] - variances[1]) / eta**2 / robust.terms * ranked / known)[0])
+    variance = float((epd_gap_variance(eta, settings.alpha, settings.rho) / robust.terms * ranked / known)[0])
     return erfc(abs(np.log(robust.eta[0] / classical.eta[0])) / sqrt(2 * variance)) if variance > 0 else 1.0
 
 

@@ -110,4 +110,5 @@ class Corner:
     def draws(self, tails: Floats) -> Floats:
         """One for each curve. `tails` has a row for each side, and one column, or one for each curve."""
         centres, deviations = self._centres(tails)
-        return np.minimum(np.exp(centres + deviations * even_normals(DRAWS, 1)), tails.min(axis=0))
+        logs = np.minimum(centres + deviations * even_normals(DRAWS, 1), 0)
+        return np.minimum(np.exp(logs), tails.min(axis=0))

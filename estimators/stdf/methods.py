@@ -67,14 +67,14 @@ def _kernel(ray: Ray, m: Integers, settings: StdfSettings, notes: Notes) -> Floa
     size = max(round(large * ray.point.sum()), 2)
     contractions = np.arange(1, size + 1) / (size + 1)
     shape = derived.contracted_bias(contractions, -tau)
-    centred = shape - shape.mean()
-    slope = centred @ ray.empirical(large * contractions) / (centred @ centred)
+    values = ray.empirical(large * contractions)
+    slope = derived.fitted_slope(*(terms.mean() for terms in (shape, values, shape**2, shape * values)))
     steps = np.arange(m.max() + 1.0) / (m.max() + 1)
     weights = derived.kernel_weight(steps)
     mean_shape = (
         np.cumsum(weights * derived.contracted_bias(np.maximum(steps, steps[1]), -tau))[m] / np.cumsum(weights)[m]
     )
-    return ray.smoothed(m) - slope * mean_shape * derived.contracted_bias((m.max() + 1) / (m + 1) * m / large, -tau)
+    return derived.kernel_estimate(ray.smoothed(m), slope, mean_shape, (m.max() + 1) / (m + 1) * m / large, tau)
 
 
 def fit_delta(excesses: Excesses, tau: float, alpha: float) -> tuple[Floats, Floats]:

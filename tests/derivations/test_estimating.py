@@ -1,9 +1,30 @@
+import contextlib
+import dataclasses
+import threading
+
+import mpmath
 import pytest
 import sympy as sp
 
-from tailproof.derivations import epd_limits, eta_estimators
+from tailproof.derivations import epd_limits, estimating, eta_estimators, means
 from tailproof.derivations.algebra import reduces_to_zero
-from tailproof.symbolic import DerivationError, alpha, estimating_law, eta, rho, true_rho, z
+from tailproof.derivations.deadline import OutOfTime, within
+from tailproof.symbolic import (
+    DerivationError,
+    alpha,
+    estimating_law,
+    eta,
+    expectation,
+    kernel_hill,
+    position,
+    rho,
+    true_rho,
+    weighted_moments,
+    z,
+)
+
+L = sp.log(z)
+AT = {eta: sp.Rational(1, 2), true_rho: -1}
 
 
 def test_a_users_estimating_function_gives_its_variance_and_bias():
@@ -44,3 +65,123 @@ def test_the_linearised_epd_shares_the_likelihoods_law():
 def test_unusable_estimating_functions_are_refused(psi, cause):
     with pytest.raises(DerivationError, match=cause):
         estimating_law(psi)
+
+
+def test_an_indicator_has_the_probability_of_its_event():
+    assert reduces_to_zero(expectation(sp.Piecewise((1, L < 1), (0, True))) - 1 + sp.exp(-1 / eta))
+
+
+@pytest.mark.parametrize(
+    ("psi", "variance", "bias"),
+    [
+        (sp.Piecewise((L / eta, 3 * eta > L), (0, True)) - (1 - 4 * sp.exp(-3)), 1.029, -0.2194),
+        (sp.Piecewise((L / eta, 2 * eta > L), (2, True)) - (1 - sp.exp(-2)), 0.312, -0.1573),
+        (sp.Min(L / eta, 2.0) - 0.8646647167633873, 0.312, -0.1573),
+        (sp.sign(L - eta * sp.log(2)), 0.520, -0.1803),
+        (sp.Heaviside(z - 2**eta) - sp.Rational(1, 2), 0.520, -0.1803),
+    ],
+    ids=["trimmed", "Huber", "Huber with floats", "median by sign", "median by Heaviside"],
+)
+def test_kinks_and_jumps_have_closed_forms(psi, variance, bias):
+    law = estimating_law(psi)
+    assert not law.numerical
+    assert (float(law.variance.subs(AT)), float(law.bias[0].subs(AT))) == pytest.approx((variance, bias), rel=1e-3)
+
+
+def test_a_law_carries_and_shows_its_conditions():
+    law = estimating_law(z - 1 / (1 - eta))
+    assert law.conditions == (eta < sp.Rational(1, 2),)
+    assert all("eta < 1/2" in text for text in (repr(law), law.summary(), law._repr_latex_()))
+    assert [law.variance.subs(eta, sp.Rational(k, 4)) for k in (1, 3)] == [sp.Rational(9, 128), sp.oo]
+    assert [expectation(z**2).subs(eta, sp.Rational(k, 4)) for k in (1, 3)] == [2, sp.oo]
+
+
+def test_the_generalised_pareto_law_by_minimum_divergence():
+    shape, scale = sp.symbols("xi sigma")
+    power = sp.Rational(1, 4)
+    density = (1 + shape * (z - 1) / scale) ** (-1 / shape - 1) / scale
+    divergence = 1 / (scale**power * (1 + power + power * shape)) - (1 + 1 / power) * density**power
+    law = estimating_law([divergence.diff(shape), divergence.diff(scale)], {shape: eta, scale: eta}, seconds=2)
+    assert float(law.variance.subs(AT)) == pytest.approx(3.612, abs=5e-4)
+
+
+def test_a_users_own_symbols_come_back_in_the_result():
+    own_eta, own_z = sp.symbols("eta z")
+    assert estimating_law(sp.log(own_z) - own_eta).variance == own_eta**2
+    assert estimating_law(sp.log(own_z) - own_eta, {own_eta: own_eta}).variance == own_eta**2
+    assert expectation(own_eta * sp.log(own_z)) == own_eta**2
+
+
+def test_without_a_closed_form_the_law_is_numerical_and_says_so():
+    law = estimating_law(sp.tanh(L / eta) - (sp.pi / 2 - 1))
+    assert law.numerical and "numerical" in repr(law) and "no closed form" in law.summary()
+    spread = mpmath.quad(lambda e: mpmath.tanh(e) ** 2 * mpmath.exp(-e), [0, mpmath.inf]) - (mpmath.pi / 2 - 1) ** 2
+    slope = mpmath.quad(lambda e: e * mpmath.sech(e) ** 2 * mpmath.exp(-e), [0, mpmath.inf])
+    assert float(law.variance.subs(AT)) == pytest.approx(float(spread / slope**2 / 4), rel=1e-9)
+    assert sp.lambdify(eta, law.variance)(0.5) == float(law.variance.subs(AT))
+    with pytest.raises(DerivationError, match="infinite"):
+        expectation(z / (1 + L)).subs(eta, 2)
+
+
+def test_a_wrong_closed_form_is_never_returned(monkeypatch):
+    right = estimating.closed_form
+    monkeypatch.setattr(
+        estimating, "closed_form", lambda found: dataclasses.replace(right(found), bias=sp.Matrix([eta]))
+    )
+    law = estimating_law(L - eta)
+    assert law.numerical and "did not confirm" in law.notes[0] and float(law.bias[0].subs(AT)) == pytest.approx(-0.125)
+    monkeypatch.setattr(means.pareto, "expectation", lambda *_: eta + sp.Rational(1, 10_000))
+    assert float(expectation(L).subs(AT)) == pytest.approx(0.5)
+
+
+def endless(*_):
+    with mpmath.workdps(99):
+        while True:
+            with contextlib.suppress(Exception):
+                sp.expand((eta + z + 1) ** 3)
+
+
+def test_work_past_its_time_is_stopped_in_any_thread(monkeypatch):
+    monkeypatch.setattr(estimating, "closed_form", endless)
+    found = []
+    thread = threading.Thread(target=lambda: found.append(estimating_law(L - eta, seconds=0.05)))
+    thread.start()
+    thread.join()
+    assert found[0].numerical and "0.05 seconds" in found[0].notes[0]
+    with pytest.raises(OutOfTime):
+        within(0.01, endless)
+    assert mpmath.mp.dps == 15 and within(5, lambda: 7) == 7
+
+
+@pytest.mark.parametrize(
+    ("kernel", "squared"), [(1, 1), (1 - position, sp.Rational(4, 3)), ((1 - position**2) ** 2, sp.Rational(10, 7))]
+)
+def test_kernel_hill_has_the_variance_of_its_weights(kernel, squared):
+    assert estimating_law(kernel_hill(kernel)).variance == squared * eta**2
+
+
+def test_probability_weighted_moments():
+    law = estimating_law(*weighted_moments())
+    assert float(law.variance.subs(eta, 0.2)) == pytest.approx(1.462, abs=5e-4) and law.conditions == (eta < sp.S.Half,)
+
+
+def test_the_test_of_outliers_has_the_variance_that_efficiency_implies():
+    law = epd_limits.law()
+    assert reduces_to_zero(epd_limits.gap_variance() * eta**2 - law.variance + law.variance.subs(alpha, 0))
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: expectation(sp.floor(L)), "does not settle"),
+        (lambda: expectation(sp.sqrt(1 - L)), "not a real number"),
+        (lambda: expectation(sp.Function("f")(z)), "undefined function"),
+        (lambda: estimating_law([L - eta, 2 * L - 2 * eta], {eta: eta, alpha: 1}), "singular"),
+        (lambda: estimating_law(L - eta, {"eta": eta}), "limits must map"),
+        (lambda: estimating_law(L - eta, seconds=0), "seconds must be"),
+        (lambda: kernel_hill(sp.Heaviside(sp.S.Half - position)), "jumps at 1/2"),
+    ],
+)
+def test_what_cannot_be_done_is_refused(call, cause):
+    with pytest.raises(DerivationError, match=cause):
+        call()

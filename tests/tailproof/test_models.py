@@ -160,7 +160,7 @@ def test_a_users_parameter_stays_symbolic():
         ("u*v", "text is never parsed"),
         (sp.sqrt(u - v), "not a real number"),
         (sp.Max(u + v - 1, 0), "eta is undefined"),
-        (u + v - 1 + sp.exp(-sp.sqrt(sp.log(1 - u) ** 2 + sp.log(1 - v) ** 2)), "no expansion in powers"),
+        (u + v - 1 + (1 - u) * (1 - v) * sp.exp(-sp.log(1 - u) * sp.log(1 - v)), "no expansion in powers"),
     ],
 )
 def test_unusable_copulas_are_refused(copula, cause):

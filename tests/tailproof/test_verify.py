@@ -91,7 +91,7 @@ def test_a_wrong_derivation_is_caught_by_the_definition(monkeypatch):
 @pytest.mark.parametrize(
     ("formula", "name", "cause"),
     [
-        ("eta**2", "hill_variance", "never parsed"),
+        ([eta], "hill_variance", "SymPy expression"),
         (sp.Symbol("q"), "hill_variance", "uses q"),
         (eta, "nothing", "no derived quantity"),
     ],
