@@ -5,6 +5,7 @@ import sympy as sp
 from tailproof.derivations.symbols import alpha, eta
 
 _TILT = sp.Dummy("tilt", positive=True)
+_HIGHEST_DEGREE = 60
 _LARGEST_SIMPLIFIED = 50  # operations; simplify can take minutes beyond
 
 
@@ -37,7 +38,9 @@ def lowest_terms(expression: sp.Expr) -> sp.Expr:
 
 def tidy(expression: sp.Expr) -> sp.Expr:
     """Factor, keeping alpha (1 + eta) whole where the result is simple in it, as the EPD's laws are."""
-    if expression.has(sp.Min, sp.Max):  # cuts in an unknown order make a huge fraction, with nothing to cancel
+    # Cuts in an unknown order make a huge fraction, and exp(1.001 / eta) a polynomial of degree 1001.
+    in_exponents = (number for power in expression.atoms(sp.exp) for number in power.atoms(sp.Rational))
+    if expression.has(sp.Min, sp.Max) or any(abs(number.p) > _HIGHEST_DEGREE for number in in_exponents):
         return expression
     if expression.has(alpha * eta + alpha) or expression.has(1 + eta) or expression.has(alpha * eta):
         tilted = sp.factor(lowest_terms(expression.subs(alpha, _TILT / (1 + eta))))

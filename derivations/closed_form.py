@@ -1,11 +1,11 @@
 """The limit law of an estimating equation, in closed form. Nothing here is confirmed yet."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
 from tailproof.derivations.algebra import tidy
-from tailproof.derivations.conditions import Condition, simplified
+from tailproof.derivations.conditions import Condition, simplified, unguarded
 from tailproof.derivations.equation import Equation, Limits, Psi
 from tailproof.derivations.errors import NoClosedForm
 from tailproof.derivations.pareto import (
@@ -104,6 +104,7 @@ def _rank_statistic(entry: sp.Expr) -> sp.Expr:
 
 def closed_form(equation: Equation) -> ClosedForm:
     conditions: Conditions = set()
+    equation = replace(equation, psi=tuple(map(unguarded, equation.psi)))  # the law finds its own conditions
     slopes = [[-_slope(entry, name, equation, conditions) for name in equation.parameters] for entry in equation.psi]
     at_truth = [entry.xreplace(equation.truth) for entry in equation.psi]
     statistics = [_rank_statistic(entry) if entry.has(position) else entry for entry in at_truth]

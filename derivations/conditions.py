@@ -55,3 +55,12 @@ def as_text(conditions: Iterable[Condition]) -> str:
         return str(condition)
 
     return " and ".join(map(one, conditions))
+
+
+def unguarded(expression: sp.Expr) -> sp.Expr:
+    """Undoes `guarded` wherever it was used."""
+
+    def is_guard(part: sp.Basic) -> bool:
+        return part.is_Piecewise and len(part.args) == 2 and part.args[1].expr in (sp.oo, -sp.oo, sp.nan)
+
+    return expression.replace(is_guard, lambda part: part.args[0].expr)

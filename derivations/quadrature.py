@@ -61,14 +61,29 @@ def _root(function: Callable[[Number], Number], low: Number, high: Number) -> Nu
     return (low + high) / 2
 
 
+def _turning_point(function: Callable[[Number], Number], low: Number, high: Number, sign: int) -> Number:
+    """Where sign times the function is least."""
+    for _ in range(60):
+        third = (high - low) / 3
+        is_rising = sign * function(low + third) < sign * function(high - third)
+        low, high = (low, high - third) if is_rising else (low + third, high)
+    return (low + high) / 2
+
+
+def _roots(gap: Callable[[Number], Number], grid: list[Number]) -> list[Number]:
+    """A gap can also dip through 0 and back between two places, so its turning points are looked at too."""
+    values = {place: gap(place) for place in grid}
+    for before, here, after in zip(grid, grid[1:], grid[2:], strict=False):
+        if abs(values[here]) < abs(values[before]) and abs(values[here]) <= abs(values[after]):
+            turn = _turning_point(gap, before, after, 1 if values[here] > 0 else -1)
+            values[turn] = gap(turn)
+    return [_root(gap, low, high) for low, high in pairwise(sorted(values)) if (values[low] < 0) != (values[high] < 0)]
+
+
 def _cuts(gaps: Iterable[Callable[[Number], Number]], scale: Number) -> list[Number]:
     """0, and the places where any gap changes sign."""
     grid = [scale * mp.mpf(place) for place in sorted(_SEARCH)]
-    roots = [mp.zero]
-    for gap in gaps:
-        signs = [gap(place) < 0 for place in grid]
-        roots += [_root(gap, *ends) for ends, (a, b) in zip(pairwise(grid), pairwise(signs), strict=True) if a != b]
-    roots.sort()
+    roots = sorted([mp.zero, *(root for gap in gaps for root in _roots(gap, grid))])
     return [roots[0], *(later for earlier, later in pairwise(roots) if later - earlier > 1e-20)]
 
 

@@ -185,3 +185,16 @@ def test_the_test_of_outliers_has_the_variance_that_efficiency_implies():
 def test_what_cannot_be_done_is_refused(call, cause):
     with pytest.raises(DerivationError, match=cause):
         call()
+
+
+def test_a_narrow_bump_is_not_missed():
+    bump = sp.Max(0, sp.Rational(1, 10**6) - (L - 1) ** 2) * 10**9
+    assert float(expectation(bump).subs(eta, 0.37)) == pytest.approx(4 / 3 * float(sp.exp(-1 / 0.37)) / 0.37, rel=1e-5)
+
+
+def test_a_capped_mean_has_a_value_where_its_formula_would_be_0_over_0():
+    assert sp.simplify(expectation(sp.Min(z, 3)).subs(eta, 1) - 1 - sp.log(3)) == 0
+
+
+def test_an_expectation_with_conditions_can_centre_a_psi():
+    assert estimating_law(z - expectation(z)) == estimating_law(z - 1 / (1 - eta))
