@@ -15,10 +15,10 @@ from tailproof.estimators.notes import Notes
 from tailproof.estimators.ranks import RankedColumn
 from tailproof.estimators.sample import RankedSample
 
-_REMEDY = "compare the ties options min, max and random"
+REMEDY = "compare the ties options min, max and random"
 _BLOCK_TIMES = 5
 _FEWEST_ABOVE_A_BLOCK = 4
-_FEWEST_THAT_MATTER = 4  # equal values
+FEWEST_THAT_MATTER = 4  # equal values
 
 
 def _blur(column: RankedColumn, rows: Integers) -> tuple[float, int]:
@@ -46,8 +46,8 @@ def check_blur(sample: RankedSample, rows: Integers, notes: Notes) -> bool:
     heavy = [(name, largest) for name, (blur, largest) in named if blur * sqrt(len(rows)) > 1]
     for name, largest in heavy:
         text = f"{name} has heavy ties in the tail (up to {largest:,} equal values), enough to move the estimate"
-        notes.warn(f"{text}; {_REMEDY}", TiesWarning)
-    return not heavy and any(largest >= _FEWEST_THAT_MATTER for _, largest in found)
+        notes.warn(f"{text}; {REMEDY}", TiesWarning)
+    return not heavy and any(largest >= FEWEST_THAT_MATTER for _, largest in found)
 
 
 def check_margins(sample: RankedSample, notes: Notes) -> None:
@@ -97,4 +97,4 @@ def check_sensitivity(pair: RankedPair, fitted: Estimates, settings: Settings, n
             f"ties in the tail matter at this m: spreading them out moves eta from {fitted.eta[0]:.3f} to "
             f"{moved.eta[0]:.3f}"
         )
-        notes.warn(f"{text}; {_REMEDY}", TiesWarning)
+        notes.warn(f"{text}; {REMEDY}", TiesWarning)

@@ -18,6 +18,7 @@ from tailproof.estimators.probability.papers import BothFromEta, EitherFromStdf
 from tailproof.estimators.probability.result import BEYOND_THE_END, JointProbability, period_of
 from tailproof.estimators.probability.target import Target
 from tailproof.estimators.sample import RankedSample, oriented
+from tailproof.estimators.stdf.ties import check_ties
 
 _ETA_METHODS: dict[ProbabilityMethod, str] = {"epd": "epd", "weissman": "hill"}
 
@@ -94,6 +95,7 @@ def fit_probability(
         notes = sample.new_notes(quiet)
         model = EitherFromStdf.prepare(sample.n, method, m, alpha, rho)
         check_margins(sample, notes)
+        check_ties(sample, model.request_at(tails), notes)
     value = model.probability(sample.ranks, tails, notes)
     if np.isnan(value):
         raise InputError(f"the fit failed at m = {model.m}; choose another m")

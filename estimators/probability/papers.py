@@ -87,10 +87,13 @@ class EitherFromStdf:
     def m(self) -> int | None:
         return None if self.request.aggregate else int(self.request.m[0])
 
+    def request_at(self, tails: Floats) -> StdfRequest:
+        return replace(self.request, points=tails[None] / (tails.sum() or 1))
+
     def probability(self, ranks: Sequence[Floats], tails: Floats, notes: Notes) -> float:
         if not tails.any():
             return 0.0
-        request = replace(self.request, points=tails[None] / tails.sum())
+        request = self.request_at(tails)
         values = request.values(ranks, notes)
         request.require_values(values, notes)
         return min(float(tails.sum() * request.clipped(values)[0, 0]), 1.0)

@@ -14,6 +14,7 @@ from tailproof.estimators.sample import RankedSample
 from tailproof.estimators.stdf.methods import METHODS
 from tailproof.estimators.stdf.request import StdfRequest
 from tailproof.estimators.stdf.results import StableTailDependence
+from tailproof.estimators.stdf.ties import check_ties
 
 Estimate = TypeVar("Estimate", bound=StableTailDependence)
 
@@ -38,6 +39,7 @@ def fit_stdf(
     check_margins(sample, notes)
     values = request.values(sample.ranks, notes)
     request.require_values(values, notes)
+    check_ties(sample, request, notes)
     is_path = not request.aggregate and checks.is_sequence(m)
     shaped = (request.clipped(values) if clip else values.copy()).reshape(grid.shape[:-1] + (-1,) * is_path)
     counts: Counts = request.m if is_path else int(request.m[0])

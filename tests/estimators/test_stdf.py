@@ -186,3 +186,16 @@ def test_pickands_function_q_curve_and_extremal_coefficient():
     smooth = tp.pickands(DATA)
     np.testing.assert_allclose(tp.stable_tail_dependence(DATA, smooth.q_curve()).value, 1)
     assert tp.extremal_coefficient(DATA).value == pytest.approx(2 * smooth.value[20])
+
+
+@pytest.mark.parametrize(("method", "values"), [("empirical", "0.814 to 0.900"), ("corrected", "0.870 to 0.926")])
+def test_ties_that_move_the_estimate_give_a_warning(datasets, method, values):
+    with pytest.warns(tp.TiesWarning, match=f"at m = 70.*{values}"):
+        tp.stable_tail_dependence(datasets["loss_alae"], (0.5, 0.5), method=method, m=70)
+
+
+def test_ties_that_move_nothing_give_no_warning():
+    data = tp.models.Logistic(0.5).sample(2000, 0)
+    data[data < 0.5] = 0
+    assert tp.stable_tail_dependence(data, (0.5, 0.5), m=100).notes == ()
+    assert tp.stable_tail_dependence(data.round(3), (0.5, 0.5), m=200).notes == ()
