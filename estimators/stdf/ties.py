@@ -12,6 +12,7 @@ from tailproof.estimators.sample import RankedSample
 from tailproof.estimators.stdf.request import StdfRequest
 
 _MOST_POINTS = 3
+_DEEPEST = 4  # times m x: the corrections look beyond the point itself
 # Of sqrt(m) times the empirical estimate on the unit simplex: about its value under moderate dependence.
 _TYPICAL_VARIANCE = 0.09
 _AGGREGATE_SHARE = 0.25  # the median over m is no more precise than one m at this share of the rows
@@ -19,7 +20,8 @@ _AGGREGATE_SHARE = 0.25  # the median over m is no more precise than one m at th
 
 def check_ties(sample: RankedSample, request: StdfRequest, notes: Notes) -> None:
     """Warns when the two extreme ways of ranking ties lie further apart than the counts' sampling error."""
-    largest = max(column.groups.size.max(initial=0) for column in sample.ranked)
+    reach = sample.n if request.aggregate else _DEEPEST * request.m.max() * request.points.max()
+    largest = max(column.groups.size[column.groups.before < reach].max(initial=0) for column in sample.ranked)
     points = request.points[off_axes(request.points)]
     if sample.ties == "random" or largest < FEWEST_THAT_MATTER or not len(points):
         return
