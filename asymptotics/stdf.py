@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from tailproof.asymptotics.generated import stdf as derived
+from tailproof.asymptotics.stdf_settings import PENG_CONTRACTION
 from tailproof.core.types import Floats
 
 # Gauss-Legendre in the fourth root, which smooths the powers of t at 0.
@@ -66,6 +67,8 @@ def variance(process: LimitProcess, method: str, tuning: Tuning) -> float:
         # Here m counts joint exceedances, of which each order statistic brings joint_rate.
         end = (1.0, derived.robust_end_weight(tuning.tau, tuning.alpha))
         return process.joint_rate * process.variance(end, lambda t: derived.robust_weight(t, tuning.tau, tuning.alpha))
+    if method == "peng":
+        return process.variance(derived.ratio_weights(PENG_CONTRACTION, tuning.rho))
     weights = {"corrected": derived.corrected_weights, "ratio": derived.ratio_weights}
     return process.variance(weights[method](tuning.a, tuning.rho) if method in weights else (1.0, 1.0))
 
@@ -76,6 +79,8 @@ def bias(process: LimitProcess, method: str, tuning: Tuning, true_rho: float, m:
         return _atoms_bias(derived.corrected_weights(tuning.a, tuning.rho), true_rho)
     if method == "ratio":
         return _atoms_bias(derived.ratio_weights(tuning.a, true_rho), true_rho)
+    if method == "peng":
+        return _atoms_bias(derived.ratio_weights(PENG_CONTRACTION, tuning.rho), true_rho)
     if method == "robust":
         return derived.robust_bias(tuning.tau, tuning.alpha, true_rho) * process.joint_rate**true_rho
     if method == "kernel":

@@ -11,6 +11,7 @@ from tailproof.core.options import STDF_ALPHA, STDF_METHOD, STDF_RHO, TAU, A, Es
 from tailproof.core.types import Flags, Floats
 
 LARGE_SHARE = 0.99  # of n, for second-order quantities: the papers' 990 of 1,000
+PENG_CONTRACTION = 0.5
 _MOST_POINTS = 100_000
 
 

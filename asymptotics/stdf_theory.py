@@ -11,21 +11,28 @@ from tailproof.asymptotics.stdf_settings import LARGE_SHARE, StdfSettings, check
 from tailproof.core import checks
 from tailproof.core.docstrings import documented
 from tailproof.core.errors import InputError
-from tailproof.core.options import FIXED_RHO, FIXED_TAU, STDF_ALPHA, STDF_METHOD, A, StdfMethod
+from tailproof.core.options import FIXED_RHO, FIXED_TAU, STDF_ALPHA, STDF_METHOD, A, Estimable, StdfMethod
 from tailproof.core.types import Floats, Points, Values
 
 _MOST_DIMENSIONS = 100
+
+
+def _true_rho(model: Model) -> float:
+    """An estimate from a far larger m has the law of the true value (Theorem 3 of either paper)."""
+    if model.dimension > 2 or not -np.inf < model.stdf_rho < 0:
+        raise InputError(f"{model!r} has no known negative rho for an estimate to reach; give numbers for rho and tau")
+    return model.stdf_rho
 
 
 def _each_point(
     model: Model, points: Points, settings: StdfSettings, value: Callable[[theory.LimitProcess, theory.Tuning], float]
 ) -> Values:
     grid = checked_points(points, model.dimension)
-    if settings.rho == "estimate" or settings.tau == "estimate":
-        raise InputError("the theory needs numbers for rho and tau; a consistent estimate acts like the true value")
     if model.dimension > (2 if settings.is_bivariate else _MOST_DIMENSIONS):
         raise InputError(f"the theory of {settings.method} does not cover {model.dimension} dimensions; use fewer")
-    tuning = theory.Tuning(settings.a, settings.rho, settings.tau, settings.alpha)
+    rho = _true_rho(model) if settings.rho == "estimate" else settings.rho
+    tau = -_true_rho(model) if settings.tau == "estimate" else settings.tau
+    tuning = theory.Tuning(settings.a, rho, tau, settings.alpha)
 
     def at(point: Floats) -> float:
         if not off_axes(point):
@@ -43,8 +50,8 @@ def stdf_variance(
     *,
     method: StdfMethod = STDF_METHOD.default,
     a: float = A.default,
-    rho: float = FIXED_RHO.default,
-    tau: float = FIXED_TAU.default,
+    rho: Estimable = FIXED_RHO.default,
+    tau: Estimable = FIXED_TAU.default,
     alpha: float = STDF_ALPHA.default,
 ) -> Values:
     """The limiting variance of sqrt(m) (estimate - L). For "ratio", `rho` is the true one.
@@ -55,8 +62,8 @@ def stdf_variance(
     {POINTS}
     {STDF_METHOD}
     {A}
-    {FIXED_RHO}
-    {FIXED_TAU}
+    rho, tau : float or 'estimate'
+        The second-order parameters that the estimator assumes. In the limit an estimate acts as the model's own value.
     {STDF_ALPHA}
 
     Returns
@@ -91,8 +98,8 @@ def stdf_bias(
     m: int,
     method: StdfMethod = STDF_METHOD.default,
     a: float = A.default,
-    rho: float = FIXED_RHO.default,
-    tau: float = FIXED_TAU.default,
+    rho: Estimable = FIXED_RHO.default,
+    tau: Estimable = FIXED_TAU.default,
     alpha: float = STDF_ALPHA.default,
 ) -> Values:
     """The leading bias under a bivariate model. It is 0 where `rho` or `tau` is the model's own.
@@ -105,8 +112,8 @@ def stdf_bias(
         The number of rows, and of upper order statistics.
     {STDF_METHOD}
     {A}
-    {FIXED_RHO}
-    {FIXED_TAU}
+    rho, tau : float or 'estimate'
+        The second-order parameters that the estimator assumes. In the limit an estimate acts as the model's own value.
     {STDF_ALPHA}
 
     Returns

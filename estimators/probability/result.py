@@ -12,6 +12,7 @@ from tailproof.core.text import show
 from tailproof.core.types import Floats, Seed
 from tailproof.estimators.inference.bootstrap import NOT_RESAMPLED, Resampling
 from tailproof.estimators.inference.intervals import ConfidenceInterval
+from tailproof.estimators.stdf.methods import METHODS
 
 BEYOND_THE_END = "a threshold lies beyond the fitted upper end of its margin, which gives it probability 0"
 
@@ -103,7 +104,9 @@ class JointProbability(Result):
         period = f"{show(self.return_period)} {'such ' * (self.event == 'conditional')}rows"
         if interval is not None:
             period += f" ({show(period_of(interval.high))} to {show(period_of(interval.low))})"
-        threshold = "" if self.method == "joint-tail" else f"m = {self.m}, " if self.m else "median over m, "
+        threshold = f"m = {self.m}, " if self.m else ""
+        if self.m is None and self.method in METHODS:
+            threshold = f"{METHODS[self.method].combination} over m, "
         return [
             ("probability", self.value),
             ("interval", interval and interval._text()),

@@ -1,4 +1,4 @@
-"""The five estimators, each along one ray at many m. NaN marks an m that cannot be used."""
+"""The estimators, each along one ray at many m. NaN marks an m that cannot be used."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -15,7 +15,7 @@ from tailproof.estimators.eta.methods import over_thresholds
 from tailproof.estimators.eta.tail import Excesses, RankedPair, omega_through
 from tailproof.estimators.eta.thresholds import candidate_range, even_grid
 from tailproof.estimators.notes import Notes
-from tailproof.estimators.stdf import second_order
+from tailproof.estimators.stdf import peng, second_order
 from tailproof.estimators.stdf.ray import Ray
 
 _ROBUST_START = np.array([[1.0, 1.0, 0.0]])  # delta = 0
@@ -103,13 +103,20 @@ def _every_m(n: int) -> Integers:
     return np.arange(1, n)
 
 
+def _median(ray: Ray, m: Integers, values: Floats) -> float:
+    usable = values[np.isfinite(values)]
+    return float(np.median(usable)) if len(usable) else np.nan
+
+
 @dataclass(frozen=True)
 class StdfMethod:
     path: Callable[[Ray, Integers, StdfSettings, Notes], Floats]
-    aggregated: Callable[[int], Integers]  # the m whose median is taken, for n rows
+    aggregated: Callable[[int], Integers]  # the m that are used when none is given, for n rows
     parameters: tuple[str, ...] = ()
     heavy_tailed: bool = False  # from a noisy denominator
     ties: Ties = COUNTING_TIES.default
+    combine: Callable[[Ray, Integers, Floats], float] = _median  # the values at those m into one
+    combination: str = "median"
 
 
 METHODS = {
@@ -120,4 +127,5 @@ METHODS = {
     "robust": StdfMethod(
         _robust, lambda n: even_grid(*candidate_range(n), _ROBUST_GRID), ("tau", "alpha"), ties="average"
     ),
+    "peng": StdfMethod(peng.path, peng.candidates, ("rho",), combine=peng.at_chosen_m, combination="choice"),
 }

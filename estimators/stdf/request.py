@@ -23,7 +23,7 @@ _MOST_BOOTSTRAP_VALUES = 100_000_000
 
 @dataclass(frozen=True, eq=False)
 class StdfRequest:
-    """What to estimate from a set of ranks. With `aggregate`, the median over `m` on the unit simplex."""
+    """What to estimate from a set of ranks. With `aggregate`, one value from all `m`, on the unit simplex."""
 
     settings: StdfSettings
     points: Floats
@@ -58,11 +58,9 @@ class StdfRequest:
             return np.full(1 if self.aggregate else len(self.m), point.sum())
         scale = point.sum() if self.aggregate else 1.0
         ray = Ray(ranks, point / scale)
-        path = METHODS[self.settings.method].path(ray, self.m, resolved(self.settings, ray, notes), notes)
-        if not self.aggregate:
-            return path
-        usable = path[np.isfinite(path)]
-        return np.array([scale * np.median(usable) if len(usable) else np.nan])
+        method = METHODS[self.settings.method]
+        path = method.path(ray, self.m, resolved(self.settings, ray, notes), notes)
+        return np.array([scale * method.combine(ray, self.m, path)]) if self.aggregate else path
 
     def values(self, ranks: Sequence[Floats], notes: Notes) -> Floats:
         """Unclipped, with a row for each point and a column for each m."""

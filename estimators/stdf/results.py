@@ -17,6 +17,7 @@ from tailproof.estimators.inference.bootstrap import NOT_RESAMPLED, Resampling, 
 from tailproof.estimators.inference.intervals import ConfidenceInterval
 from tailproof.estimators.sample import RankedSample
 from tailproof.estimators.stdf.convex import convex_minorant
+from tailproof.estimators.stdf.methods import METHODS
 from tailproof.estimators.stdf.request import StdfRequest
 from tailproof.estimators.stdf.second_order import coordinates
 
@@ -36,7 +37,7 @@ class StableTailDependence(Result):
     points : ndarray
         As given.
     m : int, ndarray or None
-        None stands for the median over m.
+        None stands for the median over m, or for the choice that 'peng' makes at each point.
     method, a, rho, tau, alpha, clip
         The settings, or None for those that the method does not use. An estimated `rho` or `tau` holds the value
         used at each point.
@@ -122,7 +123,8 @@ class StableTailDependence(Result):
         return plotter("stdf.stdf_estimates")(self, interval or self.confidence_interval(), ax)
 
     def _headline(self) -> dict[str, object]:
-        return {"value": self.value, "method": self.method, "m": "median" if self.m is None else self.m, "n": self.n}
+        m = METHODS[self.method].combination if self.m is None else self.m
+        return {"value": self.value, "method": self.method, "m": m, "n": self.n}
 
     def _places(self) -> dict[str, Floats]:
         """The table's columns that say where each estimate is."""
@@ -134,7 +136,7 @@ class StableTailDependence(Result):
         return {**self._places(), "value": np.ravel(self.value), **interval._table()}
 
     def _how(self) -> str:
-        return f"{self.method}, median over m" if self.m is None else self.method
+        return f"{self.method}, {METHODS[self.method].combination} over m" if self.m is None else self.method
 
     def _view(self, interval: ConfidenceInterval[Values] | None = None, subject: str = "function") -> View:
         interval = interval or self.confidence_interval()

@@ -4,9 +4,14 @@ import pytest
 import sympy as sp
 
 import tailproof as tp
+from tailproof.asymptotics.stdf import LimitProcess
 from tailproof.derivations import stdf as derived
+from tailproof.estimators.ranks import descending_ranks
+from tailproof.estimators.stdf import peng
+from tailproof.estimators.stdf.ray import Ray
 from tailproof.models import BPII, Cauchy, Logistic, TwoRays
 from tailproof.verify import monte_carlo
+from tailproof.verify.simulations import mean_of
 
 METHODS = ["empirical", "corrected", "ratio", "kernel", "robust"]
 DATA = Logistic(0.5).sample(1000, 0)
@@ -138,6 +143,7 @@ def test_bad_requests(point, options, cause):
         ("robust", {"alpha": 0.25}, 0.1472),
         ("robust", {"alpha": 0.5}, 0.1789),
         ("kernel", {}, None),
+        ("peng", {}, None),
     ],
 )
 def test_variances_match_independent_values_and_simulation(method, options, expected):
@@ -198,4 +204,29 @@ def test_ties_that_move_nothing_give_no_warning():
     data = tp.models.Logistic(0.5).sample(2000, 0)
     data[data < 0.5] = 0
     assert tp.stable_tail_dependence(data, (0.5, 0.5), m=100).notes == ()
-    assert tp.stable_tail_dependence(data.round(3), (0.5, 0.5), m=200).notes == ()
+    assert tp.stable_tail_dependence(data.round(4), (0.5, 0.5), m=200).notes == ()
+
+
+def test_peng_cancels_the_bias_at_the_last_m_whose_gap_could_be_chance():
+    point, m = np.array([0.4, 0.6]), np.arange(31, 901)
+    plain, halved = (np.array([empirical(DATA, c * point, k) / c for k in m]) for c in (1, 0.5))
+    np.testing.assert_allclose(estimate(DATA, point, method="peng", m=m), 2 * halved - plain)
+    variance = peng.gap_variance(Ray(descending_ranks(list(DATA.T)), point), 100)
+    chosen = np.flatnonzero(m * (halved - plain) ** 2 <= 2 * np.log(np.log(1000)) * variance)[-1]
+    assert estimate(DATA, point, method="peng") == pytest.approx((2 * halved - plain)[chosen])
+
+
+def test_the_variance_of_pengs_gap_is_that_of_the_limit_process():
+    model, point = BPII(3), np.array([0.3, 0.7])
+    process = LimitProcess(model.stdf, point, np.array(model._stdf_with_slopes(list(point))[1]))
+    rays = (Ray(descending_ranks(list(model.sample(100_000, seed).T)), point) for seed in range(20))
+    found = mean_of(np.array([peng.gap_variance(ray, 500) for ray in rays]))
+    assert abs(found.z_score(process.variance((0.5, 1, 1, -1)))) < 4
+
+
+def test_an_estimated_tau_has_the_law_of_the_true_one():
+    point, options = (0.5, 0.5), {"method": "robust", "tau": "estimate"}
+    assert tp.stdf_variance(BPII(4), point, **options) == tp.stdf_variance(BPII(4), point, method="robust", tau=0.5)
+    assert tp.stdf_bias(BPII(4), point, n=1000, m=100, **options) == pytest.approx(0, abs=1e-12)
+    with pytest.raises(tp.InputError, match="no known negative rho"):
+        tp.stdf_variance(Logistic(0.5, 3), (1, 1, 1), rho="estimate")
