@@ -56,6 +56,11 @@ def contracted_bias(contraction: sp.Expr, index: sp.Expr = true_rho) -> sp.Expr:
     return contraction ** (1 - index) / contraction
 
 
+def gap_of(empirical: Callable[[sp.Expr], sp.Expr], scale: sp.Expr, contraction: sp.Expr) -> sp.Expr:
+    """Delta at this contraction of x, where empirical(c) is the estimator at c x."""
+    return empirical(scale * contraction) / scale - empirical(contraction)
+
+
 def dilation() -> sp.Expr:
     """The b for which Delta_b has the same bias as L_m(a x) / a."""
     return (contracted_bias(a, rho) + 1) ** (1 / sp.simplify(t * sp.diff(sp.log(contracted_bias(t, rho)), t)))

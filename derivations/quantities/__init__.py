@@ -3,12 +3,32 @@
 import difflib
 
 from tailproof.derivations.errors import DerivationError
-from tailproof.derivations.quantities import epd_fit, log_moments, models, other_estimators, robust_stdf, stdf_laws
+from tailproof.derivations.quantities import (
+    epd_fit,
+    log_moments,
+    models,
+    other_estimators,
+    quantile_process,
+    robust_stdf,
+    stdf_laws,
+    stdf_variances,
+    student,
+)
 from tailproof.derivations.quantities.quantity import Quantity
 
 QUANTITIES = {
     name: quantity
-    for module in (epd_fit, other_estimators, log_moments, models, stdf_laws, robust_stdf)
+    for module in (
+        epd_fit,
+        other_estimators,
+        log_moments,
+        models,
+        student,
+        quantile_process,
+        stdf_variances,
+        stdf_laws,
+        robust_stdf,
+    )
     for name, quantity in module.QUANTITIES.items()
 }
 

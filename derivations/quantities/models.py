@@ -12,53 +12,12 @@ from tailproof.core.precision import digits, mp
 from tailproof.derivations import copulas
 from tailproof.derivations.copulas import beta, correlation, dependence, nu, theta
 from tailproof.derivations.expansion import expand_tail, joint_tail
-from tailproof.derivations.quantities.numeric import Number
-from tailproof.derivations.quantities.quantity import Quantity
+from tailproof.derivations.quantities.numeric import COPULAS, Number
+from tailproof.derivations.quantities.quantity import MODEL_VALUES, Quantity
 from tailproof.derivations.symbols import t, u, v, x, y
 
-VALUES = {
-    theta: (R(3, 5), R(2, 7), R(9, 10)),
-    dependence: (R(2, 5), R(5, 7), R(1, 4)),
-    beta: (R(7, 2), R(13, 5), R(4)),
-    nu: (R(3), R(3, 2), R(4)),
-    correlation: (R(2, 5), R(-3, 7), R(1, 9)),
-}
 _DIGITS = 800
 _FAR_OUT = -90
-
-
-def _logistic(p: Number, q: Number, s: Number) -> Number:
-    return (p ** (1 / s) + q ** (1 / s)) ** s
-
-
-def _bpii(p: Number, q: Number, beta: Number) -> Number:
-    first, second = ((1 - level) ** (1 / (2 - beta)) - 1 for level in (p, q))
-    return p + q - 1 + (1 + first + second) ** (2 - beta)
-
-
-def _cauchy_quadrant(p: Number, q: Number) -> Number:
-    first = mp.tan(mp.pi * p / 2)
-    second = mp.tan(mp.pi * q / 2)
-    return 2 / mp.pi * mp.atan(first * second / mp.sqrt(1 + first**2 + second**2))
-
-
-def _cauchy_plane(p: Number, q: Number) -> Number:
-    return (p + q) / 2 - mp.mpf(1) / 4 + _cauchy_quadrant(2 * p - 1, 2 * q - 1) / 4
-
-
-_COPULAS: dict[str, Callable[..., Number]] = {
-    "independence": lambda p, q: p * q,
-    "fgm": lambda p, q, k: p * q * (1 + k * (1 - p) * (1 - q)),
-    "fgm_lowest": lambda p, q: p * q * (p + q - p * q),
-    "frank": lambda p, q, k: -mp.log1p(mp.expm1(-k * p) * mp.expm1(-k * q) / mp.expm1(-k)) / k,
-    "clayton": lambda p, q, k: (p**-k + q**-k - 1) ** (-1 / k),
-    "logistic": lambda p, q, s: mp.exp(-_logistic(-mp.log(p), -mp.log(q), s)),
-    "bpii": _bpii,
-    "cauchy_quadrant": _cauchy_quadrant,
-    "cauchy_plane": _cauchy_plane,
-    "archimax_logistic": lambda p, q, s: 1 / (1 + _logistic(1 / p - 1, 1 / q - 1, s)),
-    "archimax_mixed": lambda p, q, k: 1 / (1 / p + 1 / q - 1 - k / (p / (1 - p) + q / (1 - q))),
-}
 
 
 @cache
@@ -67,7 +26,7 @@ def _peel(name: str, x: Number, y: Number, *parameters: Number) -> tuple[list[Nu
     with digits(_DIGITS):
         exact = [_simple_fraction(value) for value in parameters]
         steps = [mp.mpf(10) ** _FAR_OUT * 2**k for k in range(4)]
-        values = [h * x + h * y - 1 + _COPULAS[name](1 - h * x, 1 - h * y, *exact) for h in steps]
+        values = [h * x + h * y - 1 + COPULAS[name](1 - h * x, 1 - h * y, *exact) for h in steps]
         powers: list[Number] = []
         terms = []
         while len(values) > 1 and abs(values[0]) > mp.mpf(10) ** (50 - _DIGITS):
@@ -121,17 +80,6 @@ def _derived_term(name: str, term: str) -> sp.Expr:
     return getattr(copulas.expansion(name), term)
 
 
-def _student_stdf(x: Number, y: Number, nu: Number, correlation: Number) -> Number:
-    """An elliptical law is a heavy-tailed radius times a point on an ellipse; integrate over the angle."""
-    turn = mp.acos(correlation)
-    switch = mp.atan(((x / y) ** (1 / nu) - correlation) / mp.sin(turn))
-
-    def beyond(angle: Number) -> Number:
-        return mp.quad(lambda w: abs(mp.cos(w)) ** nu, [-mp.pi / 2, angle])
-
-    return (x * beyond(switch) + y * beyond(turn - switch)) / beyond(mp.pi / 2)
-
-
 def _clayton_by_mixing(p: Number, q: Number, theta: Number) -> Number:
     """Two independent variables that share a gamma frailty."""
     rate = p**-theta + q**-theta - 1
@@ -151,14 +99,14 @@ def _bpii_failure_by_quadrature() -> Number:
 
 def _quantities() -> dict[str, Any]:
     found = {}
-    for name in _COPULAS:
+    for name in COPULAS:
         parameters = tuple(copulas.FAMILIES[name].typical) if name in copulas.FAMILIES else ()
         for term, arguments in _ARGUMENTS.items():
             if name != "independence" or term in ("eta", "L"):
                 derive = partial(_derived_term, name, term)
                 define = partial(_term, name, term)
                 found[f"{name}_{term}"] = Quantity(
-                    f"{term} of the model {name}", (*arguments, *parameters), derive, define, VALUES
+                    f"{term} of the model {name}", (*arguments, *parameters), derive, define, MODEL_VALUES
                 )
     return found
 
@@ -175,31 +123,28 @@ def _logistic_diagonal_far_out() -> sp.Expr:
 
 
 QUANTITIES = _quantities() | {
-    "student_L": Quantity(
-        "L of the Student model", (x, y, nu, correlation), partial(_derived_term, "student", "L"), _student_stdf, VALUES
-    ),
     "clayton_copula": Quantity(
-        "Clayton's copula", (u, v, theta), lambda: copulas.FAMILIES["clayton"].copula, _clayton_by_mixing, VALUES
+        "Clayton's copula", (u, v, theta), lambda: copulas.FAMILIES["clayton"].copula, _clayton_by_mixing, MODEL_VALUES
     ),
     "fgm_tail": Quantity(
         "The FGM joint tail at (t x, t y)",
         (x, y, t, theta),
         lambda: joint_tail(copulas.FAMILIES["fgm"].copula),
         _fgm_tail,
-        VALUES,
+        MODEL_VALUES,
     ),
     "frank_first_terms": Quantity(
         "The first two terms of Frank's joint tail",
         (x, y, theta),
         lambda: sum(copulas.expansion("frank").terms[:2]),
         lambda *at: sum(_peel("frank", *at)[1][:2]),
-        VALUES,
+        MODEL_VALUES,
     ),
     "gumbel_diagonal_at_0": Quantity(
         "Gumbel's C(u, u) at u = exp(-x), as its parameter 1/s falls to 0",
         (x,),
         _logistic_diagonal_far_out,
-        lambda x: _COPULAS["logistic"](mp.exp(-x), mp.exp(-x), mp.mpf(20)),
+        lambda x: COPULAS["logistic"](mp.exp(-x), mp.exp(-x), mp.mpf(20)),
     ),
     "clayton_200_eta": Quantity(
         "eta of Clayton's copula with theta = 200",
@@ -231,11 +176,17 @@ QUANTITIES = _quantities() | {
         lambda: _derived_term("bpii", "N").subs(beta, 3),
         lambda *at: _term("bpii", "N", *at, mp.mpf(3)),
     ),
+    "bpii_4_tau": Quantity(
+        "tau of BPII(4)",
+        (),
+        lambda: _derived_term("bpii", "tau").subs(beta, 4),
+        lambda: _term("bpii", "tau", mp.mpf(4)),
+    ),
     "bpii_c1_on_diagonal": Quantity(
         "c1(x, x) of BPII",
         (x, beta),
         lambda: _derived_term("bpii", "c1").subs(y, x),
         lambda x, beta: _term("bpii", "c1", x, x, beta),
-        VALUES,
+        MODEL_VALUES,
     ),
 }

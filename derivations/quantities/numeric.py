@@ -53,3 +53,46 @@ def epd_density(z: Number, eta: Number, delta: Number, rho: Number, order: tuple
 
 def epd_score(index: int, z: Number, eta: Number, delta: Number, rho: Number) -> Number:
     return epd_density(z, eta, delta, rho, (1 - index, index)) / epd_density(z, eta, delta, rho)
+
+
+def dilation(a: Number, rho: Number) -> Number:
+    return mp.findroot(lambda b: b**-rho - 1 - a**-rho, (1, 100), solver="anderson")
+
+
+def ratio_weights(a: Number, rho: Number) -> list[tuple[Number, Number]]:
+    solved = mp.lu_solve(mp.matrix([[1, 1], [1, a**-rho]]), mp.matrix([1, 0]))
+    return [(mp.one, solved[0]), (a, solved[1])]
+
+
+def _logistic(p: Number, q: Number, s: Number) -> Number:
+    return (p ** (1 / s) + q ** (1 / s)) ** s
+
+
+def _bpii(p: Number, q: Number, beta: Number) -> Number:
+    first, second = ((1 - level) ** (1 / (2 - beta)) - 1 for level in (p, q))
+    return p + q - 1 + (1 + first + second) ** (2 - beta)
+
+
+def _cauchy_quadrant(p: Number, q: Number) -> Number:
+    first = mp.tan(mp.pi * p / 2)
+    second = mp.tan(mp.pi * q / 2)
+    return 2 / mp.pi * mp.atan(first * second / mp.sqrt(1 + first**2 + second**2))
+
+
+def _cauchy_plane(p: Number, q: Number) -> Number:
+    return (p + q) / 2 - mp.mpf(1) / 4 + _cauchy_quadrant(2 * p - 1, 2 * q - 1) / 4
+
+
+COPULAS: dict[str, Callable[..., Number]] = {
+    "independence": lambda p, q: p * q,
+    "fgm": lambda p, q, k: p * q * (1 + k * (1 - p) * (1 - q)),
+    "fgm_lowest": lambda p, q: p * q * (p + q - p * q),
+    "frank": lambda p, q, k: -mp.log1p(mp.expm1(-k * p) * mp.expm1(-k * q) / mp.expm1(-k)) / k,
+    "clayton": lambda p, q, k: (p**-k + q**-k - 1) ** (-1 / k),
+    "logistic": lambda p, q, s: mp.exp(-_logistic(-mp.log(p), -mp.log(q), s)),
+    "bpii": _bpii,
+    "cauchy_quadrant": _cauchy_quadrant,
+    "cauchy_plane": _cauchy_plane,
+    "archimax_logistic": lambda p, q, s: 1 / (1 + _logistic(1 / p - 1, 1 / q - 1, s)),
+    "archimax_mixed": lambda p, q, k: 1 / (1 / p + 1 / q - 1 - k / (p / (1 - p) + q / (1 - q))),
+}

@@ -65,7 +65,7 @@ def _theta(position: sp.Expr) -> sp.Expr:
     return regression.mean_response().rewrite(sp.exp).subs(sp.exp(eta * regression.log_position), position**eta)
 
 
-def _regression_term(position: sp.Expr) -> sp.Expr:
+def regression_term(position: sp.Expr) -> sp.Expr:
     """One response's term in the divergence's derivative in eta, over 1 + alpha."""
     slope = eta_estimators.exponential_psi().subs(eta, mean) * mean**alpha
     plain = sp.powsimp(sp.expand(slope.replace(sp.exp, lambda e: sp.expand_power_exp(sp.exp(sp.expand(e))))))
@@ -73,10 +73,14 @@ def _regression_term(position: sp.Expr) -> sp.Expr:
     return -sp.diff(_theta(position), eta) * (plain / mean**alpha).subs({log_z: t, mean: _theta(position)})
 
 
+def regression_information(position: sp.Expr) -> sp.Expr:
+    """The expected slope of that term in eta."""
+    return regression.psi_moments()[1] * _theta(position) ** (-alpha - 2) * sp.diff(_theta(position), eta) ** 2
+
+
 def _derived_regression_influence(count: int) -> sp.Expr:
-    information = regression.psi_moments()[1] * mean ** (-alpha - 2)
-    slope = sum(information.subs(mean, _theta(p)) * sp.diff(_theta(p), eta) ** 2 for p in _TWO_POSITIONS)
-    return -sum(_regression_term(p) for p in _TWO_POSITIONS[:count]) / slope
+    slope = sum(regression_information(p) for p in _TWO_POSITIONS)
+    return -sum(regression_term(p) for p in _TWO_POSITIONS[:count]) / slope
 
 
 def _expected_position() -> sp.Expr:
@@ -183,10 +187,16 @@ QUANTITIES = {
     "regression_position": _quantity(
         "The expected position of response j of m", (j, m), _expected_position, _position_by_quadrature
     ),
+    "regression_position_limit": _quantity(
+        "The limit of the expected position of response u m of m",
+        (u,),
+        lambda: sp.limit(_expected_position().subs(j, u * m), m, sp.oo),
+        lambda p: mp.exp(mp.digamma(p * mp.mpf(10) ** 40) - mp.digamma(mp.mpf(10) ** 40 + 1)),
+    ),
     "regression_term": _quantity(
         "The term of a response t at the position u in the regression's estimating equation",
         (t, u, eta, alpha),
-        lambda: _regression_term(u),
+        lambda: regression_term(u),
         lambda w, p, e, a: -_mean_slope(p, e) * _divergence_slope(w, _mean_response(p, e), a),
     ),
     "regression_influence_one": _quantity(

@@ -10,6 +10,7 @@ from sympy import Rational as R
 
 from tailproof.core.precision import exclusive
 from tailproof.derivations import symbols as s
+from tailproof.derivations.copulas import beta, correlation, dependence, nu, theta
 
 Point = Mapping[sp.Symbol, sp.Expr]
 
@@ -37,6 +38,14 @@ _VALUES: dict[sp.Symbol, tuple[sp.Expr, ...]] = {
     s.r: (R(3, 10), R(4, 7), R(7, 9)),
     s.m: (R(120), R(700), R(45)),
     s.n: (R(1000), R(9000), R(650)),
+}
+
+MODEL_VALUES = {
+    theta: (R(3, 5), R(2, 7), R(9, 10)),
+    dependence: (R(2, 5), R(5, 7), R(1, 4)),
+    beta: (R(7, 2), R(13, 5), R(4)),
+    nu: (R(3), R(3, 2), R(4)),
+    correlation: (R(2, 5), R(-3, 7), R(1, 9)),
 }
 
 

@@ -108,6 +108,12 @@ QUANTITIES = {
         lambda: tidy(_derived_delta_bias() - 1 / true_tau),
         lambda k, p, truth: _delta_bias(k, p, truth) - 1 / truth,
     ),
+    "estimated_tau_bias": _quantity(
+        "delta's bias when tau tends to the true one",
+        (alpha, true_tau),
+        lambda: sp.limit(tidy(_derived_delta_bias() - 1 / true_tau), tau, true_tau),
+        lambda p, truth: _delta_bias(truth + mp.mpf(10) ** -40, p, truth) - 1 / truth,
+    ),
     "robust_end_weight": _quantity(
         "The robust estimator's weight on -W-bar(1 / c), over x K", _FIT, stdf.robust_end_weight, _end_weight
     ),
