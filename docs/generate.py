@@ -4,6 +4,7 @@ Usage: python docs/generate.py [LOSS_ALAE_CSV]
 """
 
 import sys
+from itertools import groupby
 from pathlib import Path
 
 import pandas as pd
@@ -11,13 +12,13 @@ import sympy as sp
 
 import tailproof as tp
 from tailproof.derivations import epd, epd_limits, eta_estimators, pareto, stdf
-from tailproof.derivations.printed import CITATIONS, CLAIMS
+from tailproof.derivations.printed import CITATIONS
 from tailproof.derivations.symbols import alpha, delta, eta, log_z, rho, true_rho
 from tailproof.derivations.targets import displayed_formulas
-from tailproof.verify.ledger import Entry
+from tailproof.verify.entry import Entry
+from tailproof.verify.findings import Finding
 
 NOTICE = "<!-- Written by docs/generate.py. Do not edit. -->"
-_LONGEST_LATEX = 700
 _A = sp.Symbol("A")
 
 
@@ -26,60 +27,57 @@ def _math(left: str, expression: sp.Basic) -> str:
     return f"```math\n{left} {shown}\n```"
 
 
-def _form(name: str, expression: sp.Expr, quantity: str) -> str:
-    if len(sp.latex(expression)) > _LONGEST_LATEX:
-        return f"The {name} form is long: see `{quantity}` in `tailproof verify --json`."
-    return _math(rf"\text{{{name}: }}", expression)
-
-
-def _erratum(entry: Entry) -> list[str]:
-    (claim,) = (claim for claim in CLAIMS[entry.paper] if f"{entry.paper}.{claim.name}" == entry.id)
-    at = ", ".join(f"`{name}` = {value}" for name, value in entry.point.items())
-    values = (
-        f"printed {entry.printed_value}, derived {entry.derived_value}, from the definition {entry.definition_value}"
-    )
-    blocks = [f"### {entry.place}", f"`{entry.id}`. {entry.remark}"]
-    if entry.damage:
-        blocks.append(f"**Differs in our copy; it may be no erratum.** {entry.damage}")
-    blocks += [
-        _form("printed", claim.printed, entry.id),
-        _form("derived", tp.symbolic.derived(claim.quantity), entry.id),
-    ]
-    blocks.append(f"At {at}: {values}." if at else f"Values: {values}.")
+def _evidence(entries: list[Entry]) -> str:
+    """The first claim's values, or its reason where it is no formula."""
+    entry = next((entry for entry in entries if entry.verdict == "differs"), entries[0])
+    if not entry.quantity:
+        return f"for `{entry.id}`, {entry.printed} is printed; {entry.reason}."
+    at = "".join(f", {name} = {value}" for name, value in entry.point.items())
+    printed, derived = (float(value or "nan") for value in (entry.printed_value, entry.derived_value))
+    text = f"for `{entry.id}`{at}: printed {printed:.4g}, derived and by definition {derived:.4g}"
     if entry.monte_carlo:
-        text = (
-            "Simulation gives {value:.4f} ± {standard_error:.4f}: z = {z_printed:.1f} for the printed value "
-            "and {z_derived:.1f} for ours."
-        )
-        blocks.append(text.format(**entry.monte_carlo))
-    return blocks
+        text += ", simulated {value:.3f} ± {standard_error:.3f}".format(**entry.monte_carlo)
+    return f"{text}."
+
+
+def _confirmed(number: int, finding: Finding, entries: list[Entry]) -> list[str]:
+    points = {
+        "Where": f"{CITATIONS[finding.paper]}. {finding.place}.",
+        "Correction": finding.correction,
+        "For a user": finding.consequence,
+        "Evidence": _evidence(entries),
+    }
+    return [f"### {number}. {finding.title}", "\n".join(f"- **{name}:** {text}" for name, text in points.items())]
+
+
+def _undecided(findings: list[Finding], claims: dict[str, Entry]) -> list[str]:
+    """Findings with one title, from several papers."""
+    first = findings[0]
+    advice = f"{first.correction} {first.consequence}".replace("None. ", "")
+    if not (damaged := [claims[name] for finding in findings for name in finding.claims if claims[name].damage]):
+        places = "; ".join(f"{CITATIONS[finding.paper]}: {finding.place}" for finding in findings)
+        return [f"**{first.title}.** {places}. {advice}"]
+    rows = [f"| `{entry.id}` | {entry.remark} |" for entry in damaged]
+    return [f"**{first.title}.** {first.correction}", "\n".join(["| Claim | In our copy |", "| --- | --- |", *rows])]
 
 
 def errata(ledger: tp.Ledger) -> list[str]:
-    counts = pd.crosstab(*(ledger.to_frame()[name] for name in ("paper", "verdict"))).reindex(list(CITATIONS))
-    rows = [
-        f"| {CITATIONS[paper]} | {row.holds} | {row.differs} | {row.undecided} |" for paper, row in counts.iterrows()
-    ]
+    claims = {entry.id: entry for entry in ledger.claims}
+    confirmed = [finding for finding in ledger.findings if finding.verdict == "differs"]
+    clean = [citation for paper, citation in CITATIONS.items() if all(f.paper != paper for f in ledger.findings)]
     blocks = [
         "# Errata",
-        "What `tailproof verify --monte-carlo --data loss_alae.csv` finds. [Checking formulas](verify.md) explains the "
-        "verdicts. We worked from text extracted from the papers, and say where that could be the cause.",
-        "\n".join(["| Paper | Holds | Differs | Undecided |", "| --- | --- | --- | --- |", *rows]),
+        f"`tailproof verify --monte-carlo --data loss_alae.csv` finds {len(confirmed)} distinct errors, listed worst "
+        f"first. {ledger.counts['holds']} claims hold, among them every one of {' and '.join(clean)}. The command also "
+        "gives each claim's evidence, and [Checking formulas](verify.md) explains the verdicts.",
+        "## Errors",
     ]
-    for paper, citation in CITATIONS.items():
-        entries = [entry for entry in ledger.claims if entry.paper == paper and entry.verdict != "holds"]
-        blocks += [f"## {citation}", *(["Every claim holds."] if not entries else [])]
-        tables = [entry for entry in entries if ".table-" in entry.id]
-        for entry in (entry for entry in entries if entry not in tables):
-            blocks += (
-                _erratum(entry)
-                if entry.verdict == "differs"
-                else [f"### {entry.place}", f"`{entry.id}`, undecided. {entry.remark}"]
-            )
-        if tables:
-            rows = [f"| `{entry.id}` | {entry.printed} | {entry.verdict} | {entry.reason} |" for entry in tables]
-            blocks += ["### Tables", " ".join(dict.fromkeys(entry.remark for entry in tables))]
-            blocks.append("\n".join(["| Entry | Printed | Verdict | Evidence |", "| --- | --- | --- | --- |", *rows]))
+    for number, finding in enumerate(confirmed, start=1):
+        blocks += _confirmed(number, finding, [claims[name] for name in finding.claims])
+    blocks += ["## Undecided", "We worked from text extracted from the papers. None of these is called an error."]
+    undecided = (finding for finding in ledger.findings if finding.verdict != "differs")
+    for _, group in groupby(undecided, key=lambda finding: finding.title):
+        blocks += _undecided(list(group), claims)
     return blocks
 
 

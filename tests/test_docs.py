@@ -12,7 +12,7 @@ import pytest
 from matplotlib import pyplot
 
 import tailproof as tp
-from tailproof.derivations.printed import CLAIMS
+from tailproof.derivations.printed.findings import CAUSES
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -55,6 +55,8 @@ def test_the_reference_names_everything_public():
     assert [name for name in tp.__all__ if not re.search(rf"\b{name}\b", reference)] == []
 
 
-def test_the_errata_page_lists_exactly_the_claims_that_do_not_hold():
-    listed = set(re.findall(r"^`([\w.-]+)`", (ROOT / "docs" / "errata.md").read_text(), re.MULTILINE))
-    assert listed == {f"{paper}.{c.name}" for paper, claims in CLAIMS.items() for c in claims if c.recorded != "holds"}
+def test_the_errata_page_is_short_and_has_every_finding():
+    page = (ROOT / "docs" / "errata.md").read_text()
+    for cause in CAUSES.values():
+        assert cause.title in page and cause.correction.removeprefix("None.") in page
+    assert len(page.split()) < 1400

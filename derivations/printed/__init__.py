@@ -1,6 +1,6 @@
 """The papers' formulas as printed. They are claims to check: no result is computed from them."""
 
-from tailproof.derivations.printed import dutang, escobar_bach, fougeres, ghosh, threshold_choice
+from tailproof.derivations.printed import dutang, escobar_bach, fougeres, ghosh, threshold_choice, threshold_tables
 
 CLAIMS = {
     "dutang": dutang.CLAIMS,
@@ -9,7 +9,7 @@ CLAIMS = {
     "fougeres": fougeres.CLAIMS,
     "escobar-bach": escobar_bach.CLAIMS,
 }
-TABLES = {"threshold-choice": threshold_choice.TABLES}
+TABLES = {"threshold-choice": threshold_tables.TABLES}
 CITATIONS = {
     "dutang": "Dutang, Goegebeur and Guillou (2014)",
     "ghosh": "Ghosh, Robust estimation of bivariate tail dependence coefficient",

@@ -3,8 +3,8 @@
 import sympy as sp
 
 from tailproof.derivations.copulas import beta, theta
-from tailproof.derivations.printed.claim import Claim, model_claims
-from tailproof.derivations.symbols import alpha, delta, eta, rho, s1, s2, s3, t, tau, true_rho, x, y, z
+from tailproof.derivations.printed.claim import Claim, Role, model_claims
+from tailproof.derivations.symbols import alpha, delta, eta, r, rho, s1, s2, s3, t, tau, true_rho, x, y, z
 
 _tau = -rho / eta
 _survival = (z * (1 + delta - delta * z**-_tau)) ** (-1 / eta)
@@ -14,9 +14,38 @@ _h = (
     * (1 + delta * (1 - (1 - _tau) * z**-_tau))
     / eta
 )
+# For d1 = 2 d2, g = 1 + x / (x + y) and delta = x^tau + 2 y^tau.
+_C = x ** (2 / (3 * eta)) * y ** (1 / (3 * eta)) * (1 + x / (x + y)) / sp.Rational(3, 2)
+_XI = (x**tau + 2 * y**tau) / 3
+
+
+def _process_covariance(index: sp.Expr) -> sp.Expr:
+    """At t < 1 and at 1, where c_omega is r. The paper's W(. / c_omega) is a standard Brownian motion."""
+    weight = index * t ** -(index + 1) * r**index
+    return weight * weight.subs(t, 1) * t
+
+
+def _drift_claims(name: str, model: str, terms: dict[str, sp.Expr], role: Role) -> list[Claim]:
+    """Along (1, r), with the c and xi that the paper prints for this example."""
+    c, xi = (terms[term].subs({x: 1, y: r}) for term in ("c", "xi"))
+    index, rate = terms["eta"], terms["tau"]
+    drift = index * (t / c) ** -index * ((t / c) ** (index * rate) * xi - 1) / rate
+    return [
+        Claim(
+            f"theorem-1.drift.{name}", f"Theorem 1, the drift, for {name}", drift, f"{model}_quantile_drift", role=role
+        ),
+        Claim(
+            f"bias-factor.{name}",
+            f"Theorems 2 and 4, the factor xi c^rho_0, for {name}",
+            xi * c ** (-index * rate),
+            f"{model}_drift_factor",
+            role=role,
+        ),
+    ]
+
 
 _MODEL = [
-    Claim("survival", "Section 2, H", _survival, "epd_survival"),
+    Claim("survival", "Section 2, H", _survival, "epd_survival", role="definition"),
     Claim("density", "Section 2, h", _h, "epd_density"),
     Claim("equation-5", "Equation (5), one term of the sum", _h**alpha * sp.diff(_h, eta) / _h, "epd_weighted_score_1"),
     Claim(
@@ -33,19 +62,50 @@ _MODEL = [
         "Theorem 1, the drift of Q(t) / Q(1)",
         eta * (t**-true_rho - 1) / (-true_rho / eta),
         "quantile_shift",
+        role="restatement",
+    ),
+    Claim(
+        "lemma-1.any-eta",
+        "Lemma 1, c1(x, x)",
+        x ** (1 / eta) * (x**tau - 1) / tau,
+        "general_c1_on_diagonal",
+        role="repeat",
+    ),
+    Claim("lemma-1.c1", "Lemma 1, c1(x, y), on a tail with any eta and tau", _C * (_XI - 1) / tau, "general_c1"),
+    Claim("theorem-1.covariance", "Theorem 1, the limit process", _process_covariance(eta), "quantile_covariance"),
+    Claim(
+        "theorem-1.covariance.independence",
+        "Theorem 1, the limit process under independence",
+        _process_covariance(sp.S.Half),
+        "independent_quantile_covariance",
+        role="repeat",
     ),
 ]
 
 _SMOOTH = {"eta": sp.S.Half, "tau": 1, "c": x * y, "c1": x * y * (x + y - 2) / 2, "xi": (x + y) / 2}
-_LOWEST = {"eta": sp.Rational(1, 3), "tau": 1, "c": x * y * (x + y) / 2, "c1": x * y * (2 * x * y - x - y) / 2}
+_LOWEST = {
+    "eta": sp.Rational(1, 3),
+    "tau": 1,
+    "c": x * y * (x + y) / 2,
+    "c1": x * y * (2 * x * y - x - y) / 2,
+    "xi": 2 * x * y / (x + y),
+}
 _EXAMPLES = [
     Claim("fgm.tail", "Example 1", t**2 * x * y * (1 + theta - theta * t * (x + y) + theta * t**2 * x * y), "fgm_tail"),
     *model_claims("fgm", "Example 1", "fgm", **_SMOOTH, q1=-2 * theta * t / (1 + theta)),
-    *model_claims("fgm-lowest", "Example 1, beta = -1", "fgm_lowest", **_LOWEST, xi=2 * x * y / (x + y), q1=-t / 2),
+    *model_claims("fgm-lowest", "Example 1, beta = -1", "fgm_lowest", **_LOWEST, q1=-t / 2),
     Claim(
         "frank.tail", "Example 2", theta / (1 - sp.exp(-theta)) * x * y * (1 - theta / 2 * (x + y)), "frank_first_terms"
     ),
     *model_claims("frank", "Example 2", "frank", **_SMOOTH, q1=-theta * t),
+    *model_claims("fgm", "Example 1", "fgm", g=1 + theta, delta=-theta * (x + y - x * y) / (2 * (1 + theta))),
+    *model_claims(
+        "fgm-lowest", "Example 1, beta = -1", "fgm_lowest", g=(x + y) / sp.sqrt(x * y), delta=-x * y / (3 * (x + y))
+    ),
+    *model_claims("frank", "Example 2", "frank", g=theta / (1 - sp.exp(-theta)), delta=-theta * (x + y) / 4),
+    *_drift_claims("fgm", "fgm", _SMOOTH, "claim"),
+    *_drift_claims("fgm-lowest", "fgm_lowest", _LOWEST, "repeat"),
+    *_drift_claims("frank", "frank", _SMOOTH, "repeat"),
 ]
 
 _THEOREM_2 = {

@@ -1,5 +1,6 @@
 """tailproof verify"""
 
+import textwrap
 from typing import Annotated, Any
 
 from typer import Exit, Option
@@ -10,13 +11,14 @@ from tailproof.cli.arguments import unchecked
 from tailproof.cli.output import print_json
 
 _LONGEST_FORM = 400
+_WIDTH = 100
 
 
 def _details(entry: Any) -> list[str]:
     lines = []
     if entry.verdict != "holds":
         lines += [entry.reason, entry.remark, entry.damage and f"Damage to our copy could be the cause. {entry.damage}"]
-    if entry.verdict == "differs" and entry.quantity:
+    if entry.verdict != "holds" and entry.quantity:
         at = ", ".join(f"{name} = {value}" for name, value in entry.point.items())
         values = f"printed {entry.printed_value}, derived {entry.derived_value}, by definition {entry.definition_value}"
         form = (
@@ -36,12 +38,35 @@ def _details(entry: Any) -> list[str]:
     return [line for line in lines if line]
 
 
+def _print_findings(ledger: "tp.Ledger", citations: dict[str, str]) -> None:
+    for number, finding in enumerate(ledger.findings, start=1):
+        print(f"{number}. {finding.title}" + " (undecided)" * (finding.verdict != "differs"))
+        parts = {
+            "Where": f"{citations[finding.paper]}: {finding.place}",
+            "Correction": finding.correction,
+            "For a user": finding.consequence,
+        }
+        for label, text in parts.items():
+            print(textwrap.fill(text, _WIDTH, initial_indent=f"   {label:<12}", subsequent_indent=" " * 15))
+        print()
+
+
+def _print_claims(ledger: "tp.Ledger", citations: dict[str, str]) -> None:
+    for name in dict.fromkeys(entry.paper for entry in ledger.claims):
+        print(citations[name])
+        for entry in (entry for entry in ledger.claims if entry.paper == name):
+            role = "" if entry.role == "claim" else f" ({entry.role}, not counted)"
+            print(f"  {entry.verdict:<10} {entry.id}  [{entry.place}]{role}", *_details(entry), sep="\n" + " " * 15)
+        print()
+
+
 def verify(
     paper: Annotated[
         list[str] | None, Option(help="dutang, ghosh, threshold-choice, fougeres or escobar-bach.")
     ] = None,
     monte_carlo: Annotated[bool, Option("--monte-carlo", help="Also simulate the limit laws.")] = False,
     data: Annotated[str | None, Option(help="The Loss-ALAE file, which one table needs.", metavar="FILE")] = None,
+    brief: Annotated[bool, Option("--brief", help="Print the findings, without each claim.")] = False,
     jobs: o.Jobs = -1,
     json: o.Json = False,
 ) -> None:
@@ -59,15 +84,15 @@ def verify(
             progress=True,
         )
     if json:
-        print_json(ledger)
+        print_json({"findings": ledger.findings} | vars(ledger))
     else:
-        for name in dict.fromkeys(entry.paper for entry in ledger.claims):
-            print(CITATIONS[name])
-            for entry in (entry for entry in ledger.claims if entry.paper == name):
-                print(f"  {entry.verdict:<10} {entry.id}  [{entry.place}]", *_details(entry), sep="\n" + " " * 15)
-            print()
+        _print_findings(ledger, CITATIONS)
+        if not brief:
+            _print_claims(ledger, CITATIONS)
+        errors = sum(finding.verdict == "differs" for finding in ledger.findings)
+        print(f"Findings: {errors} confirmed and {len(ledger.findings) - errors} undecided.")
         outcome = (
             "Every verdict is the recorded one." if ledger.as_recorded else "Some verdicts are NOT the recorded ones."
         )
-        print("{holds} hold, {differs} differ, {undecided} are undecided.".format(**ledger.counts), outcome)
+        print("Claims: {holds} hold, {differs} differ, {undecided} are undecided.".format(**ledger.counts), outcome)
     raise Exit(0 if ledger.as_recorded else 1)

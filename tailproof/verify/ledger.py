@@ -23,6 +23,8 @@ from tailproof.estimators import inputs
 from tailproof.estimators.sample import RankedSample
 from tailproof.progress import progress_of
 from tailproof.simulation.engines import run_in_order, worker_count
+from tailproof.verify.entry import Entry
+from tailproof.verify.findings import Finding, findings_of
 from tailproof.verify.monte_carlo import simulate_quantity
 from tailproof.verify.tables import recompute
 
@@ -33,39 +35,19 @@ _SECONDS = 600  # for one proof, so that a slow machine reaches the same verdict
 _LOSS_ALAE_ROWS = 1500
 
 
-@dataclass(frozen=True)
-class Entry:
-    """`recorded` is the verdict on file. `damage` says how our copy of the text could explain a difference."""
-
-    id: str
-    paper: str
-    place: str
-    verdict: str
-    recorded: str
-    reason: str
-    printed: str
-    remark: str = ""
-    damage: str = ""
-    quantity: str | None = None
-    derived: str | None = None
-    reduces_to_zero: bool | None = None
-    point: dict[str, str] = field(default_factory=dict)
-    printed_value: str | None = None
-    derived_value: str | None = None
-    definition_value: str | None = None
-    monte_carlo: dict[str, Any] | None = None
-
-
 @dataclass(frozen=True, repr=False)
 class Ledger(Result):
     """The papers' claims with their verdicts, from `audit`.
 
     Attributes
     ----------
+    findings : list
+        What does not hold, grouped by cause and worst first. Each has its `title`, `place`, `correction`,
+        `consequence` for a user, `verdict`, and the ids of its `claims`.
     claims : list
         Each with its `id`, `place`, `verdict`, `reason` and evidence.
     counts : dict
-        How many claims got each verdict.
+        How many claims got each verdict, without definitions, restatements and repeats.
     as_recorded : bool
         Whether every verdict is the one on file, known errata included.
     """
@@ -73,15 +55,16 @@ class Ledger(Result):
     claims: list[Entry]
     counts: dict[str, int]
     as_recorded: bool
+    findings: list[Finding] = field(default_factory=list)
 
     def _headline(self) -> dict[str, object]:
-        return {**self.counts, "as_recorded": self.as_recorded}
+        return {"findings": len(self.findings), **self.counts, "as_recorded": self.as_recorded}
 
     def _view(self) -> View:
-        tally = Counter((entry.paper, entry.verdict) for entry in self.claims)
-        papers = list(dict.fromkeys(entry.paper for entry in self.claims))
-        table = {verdict: [tally[paper, verdict] for paper in papers] for verdict in self.counts}
-        return View("Verdicts on the papers' claims", [("as recorded", self.as_recorded)], {"paper": papers, **table})
+        names = ("paper", "verdict", "title")
+        table = {name: [getattr(finding, name) for finding in self.findings] for name in names}
+        facts = [*self.counts.items(), ("as recorded", self.as_recorded)]
+        return View("Findings on the papers, worst first", facts, table if self.findings else None)
 
     def _table(self) -> TableColumns:
         return {column.name: [getattr(entry, column.name) for entry in self.claims] for column in fields(Entry)}
@@ -94,6 +77,8 @@ def _judge(claim: Claim, monte_carlo: bool) -> dict[str, Any]:
     names = ("verdict", "reason", "quantity", "reduces_to_zero", "point", "derived_value", "definition_value")
     evidence = {name: getattr(found, name) for name in names}
     evidence |= {"derived": str(found.derived), "printed_value": found.claimed_value, "damage": claim.damage}
+    if claim.damage and found.verdict == "differs":
+        evidence |= {"verdict": "undecided", "reason": "it differs in our copy, but damage to the text could be why"}
     point = {name: float(Fraction(value)) for name, value in found.point.items()}
     if monte_carlo and (simulated := simulate_quantity(claim.quantity, point)):
         z_printed, z_derived = (simulated.z_score(float(value)) for value in (found.claimed_value, found.derived_value))
@@ -121,6 +106,7 @@ def _entries(
     for claim in batch[1]:
         evidence = _judge(claim, monte_carlo) if isinstance(claim, Claim) else recompute(claim, data)
         stated: dict[str, Any] = {"place": claim.place, "recorded": claim.recorded, "remark": claim.remark}
+        stated |= {"role": claim.role, "finding": f"{paper}.{claim.finding}" if claim.finding else None}
         entries.append(Entry(id=f"{paper}.{claim.name}", paper=paper, printed=str(claim.printed), **stated | evidence))
     return entries
 
@@ -175,6 +161,7 @@ def audit(
         for judged in results:
             entries += judged
             advance(len(judged))
-    counts = Counter(entry.verdict for entry in entries)
+    counts = Counter(entry.verdict for entry in entries if entry.role == "claim")
     totals = {verdict: counts[verdict] for verdict in ("holds", "differs", "undecided")}
-    return Ledger(entries, totals, all(entry.verdict == entry.recorded for entry in entries))
+    as_recorded = all(entry.verdict == entry.recorded for entry in entries)
+    return Ledger(entries, totals, as_recorded, findings_of(entries))

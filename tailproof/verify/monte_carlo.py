@@ -95,6 +95,16 @@ def _delta_bias(point: Point) -> Simulated:
     return Simulated(drift.value - 1 / point["tau_0"], drift.standard_error)
 
 
+def _estimated_tau_bias(point: Point) -> Simulated:
+    drift = simulations.delta_fits_with_estimated_tau(point["alpha"], point["tau_0"]).drift(0)
+    return Simulated(drift.value - 1 / point["tau_0"], drift.standard_error)
+
+
+def _quantile_covariance(point: Point) -> Simulated:
+    quantiles = simulations.ranked_quantiles(np.array([point["t"], 1]), point["r"])
+    return covariance_of(*np.sqrt(simulations.M) * quantiles.T)
+
+
 _ENTRIES = {
     "limit": (_powers, Draws.limit),
     "mu": (_powers, Draws.drift),
@@ -115,6 +125,8 @@ _SCALARS: dict[str, Callable[[Point], Simulated]] = {
     "delta_variance": lambda point: _delta_fits(point).covariance(0, 0),
     "delta_bias": _delta_bias,
     "robust_bias": _delta_bias,
+    "estimated_tau_bias": _estimated_tau_bias,
+    "independent_quantile_covariance": _quantile_covariance,
 }
 
 

@@ -14,6 +14,7 @@ from tailproof.estimators.stdf.methods import fit_delta
 
 M = 5000
 SAMPLES = 2000
+_RANKED_ROWS = 10**8
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,33 @@ def fits(method: str, eta: float, alpha: float, rho: float, true_rho: float, rng
         return [fitted.eta[0], fitted.delta[0]]
 
     return Draws.of(fit, eta, true_rho, rng)
+
+
+def ranked_quantiles(levels: Floats, side: float, rng: int = 0) -> Floats:
+    """k/n times the tail quantiles along (1, side), from the ranks of 10^8 independent pairs: a row for each sample.
+
+    Only the corner is drawn. Its count is hypergeometric, and its ranks in each margin are a random subset.
+    """
+    random = np.random.default_rng(rng)
+    k = np.sqrt(M * _RANKED_ROWS)
+    widths = (1.1 * k / np.sqrt(side) * np.array([1, side])).astype(np.int64)
+    rows = []
+    for count in random.hypergeometric(widths[0], _RANKED_ROWS - widths[0], widths[1], SAMPLES):
+        first, second = (random.choice(width, count, replace=False) + 1 for width in widths)
+        rows.append(k / np.sort(np.maximum(first, second / side))[(M * levels).astype(np.int64)])
+    return np.array(rows)
+
+
+@cache
+def delta_fits_with_estimated_tau(alpha: float, true_tau: float, rng: int = 0) -> Draws:
+    """tau has an error of the order m^(-1/4), as it may in Theorem 3 of Escobar-Bach et al."""
+    random = np.random.default_rng(rng + 1)
+
+    def fit(log_z: Floats) -> list[float]:
+        tau = true_tau * np.exp(random.normal(scale=M**-0.25))
+        return [fit_delta(Excesses(log_z, np.array([M])), tau, alpha)[0][0]]
+
+    return Draws.of(fit, 1.0, -true_tau, rng)
 
 
 @cache

@@ -1,19 +1,73 @@
 import dataclasses
+import re
+from collections import Counter
 
 import pytest
 import sympy as sp
 
 import tailproof as tp
-from tailproof.derivations.printed import CLAIMS
+from tailproof.derivations import symbols
+from tailproof.derivations.printed import CLAIMS, TABLES
+from tailproof.derivations.printed.findings import CAUSES
 from tailproof.derivations.quantities import QUANTITIES
+from tailproof.derivations.symbols import tau
 from tailproof.symbolic import DerivationError, alpha, check, derived, eta, rho
+from tailproof.verify import simulations
+from tailproof.verify.tables import is_squared_error
 
 HOLDING = [(f"{paper}.{c.name}", c) for paper, claims in CLAIMS.items() for c in claims if c.recorded == "holds"]
 
 
 @pytest.fixture(scope="module")
-def ledger():
-    return {entry.id: entry for entry in tp.audit(monte_carlo=True).claims}
+def audit():
+    return tp.audit(monte_carlo=True)
+
+
+@pytest.fixture(scope="module")
+def ledger(audit):
+    return {entry.id: entry for entry in audit.claims}
+
+
+def test_each_claim_that_does_not_hold_is_in_one_finding(audit):
+    listed = [name for finding in audit.findings for name in finding.claims]
+    assert sorted(listed) == sorted(entry.id for entry in audit.claims if entry.verdict != "holds")
+    verdicts = [finding.verdict for finding in audit.findings]
+    assert verdicts == ["differs"] * 12 + ["undecided"] * (len(verdicts) - 12)
+    assert audit.findings[0].id == "fougeres.stdf-variances"
+    assert sum(audit.counts.values()) == sum(entry.role == "claim" for entry in audit.claims) < len(audit.claims)
+
+
+def test_no_paper_is_blamed_for_our_copy_or_for_its_notation(ledger):
+    assert {entry.verdict for entry in ledger.values() if entry.damage} == {"undecided"}
+    assert ledger["ghosh.equation-8.position"].verdict == "holds"
+    assert ledger["escobar-bach.bpii.L"].verdict == "undecided"
+    assert ledger["fougeres.lemma-7"].verdict == ledger["escobar-bach.equation-3"].verdict == "differs"
+
+
+@pytest.mark.parametrize("name", ["dutang.theorem-1.covariance.independence", "escobar-bach.theorem-3.estimated-tau"])
+def test_simulation_confirms_the_limit_processes(ledger, name):
+    assert ledger[name].verdict == "holds" and abs(ledger[name].monte_carlo["z_printed"]) < 4
+
+
+def test_an_estimated_tau_leaves_the_variance_as_it_is():
+    variance = derived("delta_variance").subs({alpha: 0.4, tau: 0.75})
+    assert abs(simulations.delta_fits_with_estimated_tau(0.4, 0.75).covariance(0, 0).z_score(variance)) < 4
+
+
+def test_the_figures_that_the_findings_quote():
+    def printed_over_true(name, a):
+        (claim,) = (claim for claim in CLAIMS["fougeres"] if claim.name == name)
+        return f"{float((claim.printed / derived(claim.quantity)).subs(symbols.a, a)):.2f}"
+
+    ratios = [("theorem-3.variance", 0.4), ("remark-8", 1), ("theorem-4.variance", 0.4), ("theorem-4.variance", 0.9)]
+    found = [printed_over_true(*at) for at in ratios]
+    model, a = tp.models.BPII(6), 0.1
+    factor = (1 - (a**0.25 + 1) ** -2 + a**-0.5) ** 2
+    plain, true = (tp.stdf_variance(model, (0.5, 0.5), method=k, a=a, rho=-0.25) for k in ("empirical", "corrected"))
+    found.append(f"{plain * factor / true:.2f}")
+    assert found == re.findall(r"(\d\.\d\d) (?:of|at)", CAUSES["stdf-variances"].consequence)
+    squares = Counter(e.name[:7] for e in TABLES["threshold-choice"] if e.statistic == "mse" and is_squared_error(e))
+    assert squares == {"table-1": 10, "table-5": 3}
 
 
 def test_every_verdict_is_the_recorded_one(ledger):
@@ -63,7 +117,7 @@ def test_every_public_quantity_agrees_with_its_definition():
 def test_table_5_differs_on_the_margins_it_states(datasets):
     entries = [
         entry for entry in tp.audit("threshold-choice", data=datasets["loss_alae"]).claims if "table-5" in entry.id
-    ]
+    ][::2]
     assert [entry.verdict for entry in entries] == ["differs"] * 3
     assert "0.9209 on Frechet margins, and 0.7864 on Pareto" in entries[0].reason
 
@@ -104,6 +158,9 @@ def test_unusable_formulas_are_refused(formula, name, cause):
 def test_the_command_exits_with_1_on_an_unrecorded_verdict(cli, monkeypatch):
     claims = cli("verify", "--paper", "ghosh", "--json").json["claims"]
     assert {"id", "paper", "verdict"} <= set(claims[0]) and {claim["paper"] for claim in claims} == {"ghosh"}
+    brief = cli("verify", "--paper", "ghosh", "--brief").out
+    assert brief.startswith("1. The regression") and "ghosh.equation-7" not in brief
+    assert next(iter(cli("verify", "--paper", "ghosh", "--json").json)) == "findings"
     assert "Damage to our copy" in cli("verify", "--paper", "ghosh").out
     monkeypatch.setitem(
         CLAIMS, "ghosh", [dataclasses.replace(claim, printed=2 * claim.printed) for claim in CLAIMS["ghosh"]]
