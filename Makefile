@@ -4,16 +4,20 @@ BIN := .venv/bin
 FILES := $(firstword $(shell find tailproof estimators asymptotics derivations -name '*.py' | sort | cksum))
 RUNNABLE := .venv/.runnable-$(FILES)
 READY := .venv/.developing-$(FILES)
-LOSS_ALAE ?= $(wildcard ../shared/data/loss_alae.csv)
+DATA ?= $(wildcard ../shared/data)
+LOSS_ALAE ?= $(wildcard $(DATA)/loss_alae.csv)
 
-.PHONY: demo test lint generate docs benchmarks studies
+.PHONY: demo test slow-tests lint generate docs papers benchmarks studies
 
 demo: $(RUNNABLE)
 	@echo "Simulated data from a Frank copula, whose dependence fades, with a true eta of 0.5:"
 	$(BIN)/tailproof fit examples/simulated_claims.csv
 
 test: $(READY)
-	$(BIN)/python -m pytest -n 2 --dist loadfile -q
+	$(BIN)/python -m pytest -n 2 --dist loadfile -q -m 'not slow'
+
+slow-tests: $(READY)
+	$(BIN)/python -m pytest -n 2 --dist loadfile -q -m slow
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -25,6 +29,9 @@ generate: $(READY)
 
 docs: $(READY)
 	$(BIN)/python docs/generate.py $(LOSS_ALAE)
+
+papers: $(RUNNABLE)
+	$(BIN)/python -m tailproof.papers $(if $(DATA),--data $(DATA))
 
 benchmarks: $(READY)
 	for name in joint_speed path_speed stdf_speed scaling processes kernel_floor; do \

@@ -71,7 +71,7 @@ def test_there_is_no_import_cycle():
 def test_only_the_audit_reads_printed_formulas():
     printed = "tailproof.derivations.printed"
     readers = [module for module in MODULES if any(name.startswith(printed) for name in imports_of(module))]
-    assert {MODULES[module].parent.name for module in readers} == {"printed", "verify"}
+    assert {MODULES[module].parent.name for module in readers} == {"printed", "verify", "papers"}
 
 
 def test_plots_fit_nothing():

@@ -1,0 +1,1 @@
+"""The figures and studies of the five papers, redrawn. Run it as python -m tailproof.papers."""
