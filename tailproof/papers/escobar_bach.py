@@ -12,10 +12,12 @@ import tailproof as tp
 from tailproof.asymptotics.models.base import Sampler
 from tailproof.core.options import Estimable, StdfMethod
 from tailproof.core.types import Floats
+from tailproof.derivations import symbols
+from tailproof.derivations.quantities import QUANTITIES
 from tailproof.models import BPII, Cauchy, Logistic, TwoRays
 from tailproof.papers.exhibit import Exhibit, Run, agreement, count, entitle, panels, shared_legend, span
 from tailproof.plots.style import new_figure
-from tailproof.verify.simulations import covariance_of
+from tailproof.verify.simulations import delta_fits_with_estimated_tau
 
 _N = 1000
 _CENTRE = (0.5, 0.5)
@@ -150,17 +152,21 @@ def estimated_tau(run: Run) -> list[Exhibit]:
     rows = {}
     for n, m in ((1000, 100), (50_000, 500)):
         draws = np.sqrt(m) * np.array(run.repeat(partial(_with_both_taus, n, m), 500))
-        true, estimated = (covariance_of(column, column) for column in draws.T)
-        rows[f"n = {n:,}, m = {m}"] = {"true τ": true.value, "estimated τ": estimated.value, "limit": limit}
+        true, estimated = draws.var(axis=0, ddof=1)
+        rows[f"n = {n:,}, m = {m}"] = {"true τ": true, "estimated τ": estimated, "limit": limit}
     table = pd.DataFrame(rows).T.rename_axis(columns="m times the variance")
     small, large = table["estimated τ"] / table["true τ"]
+    alpha, tau = 0.25, 1.0
+    consistent = delta_fits_with_estimated_tau(alpha, tau).covariance(0, 0)
+    expected = float(QUANTITIES["delta_variance"].expression.subs({symbols.alpha: alpha, symbols.tau: tau}))
     return [
         Exhibit(
             "Theorem 3, with an estimated τ",
-            "An estimate of τ from a much larger m leaves the limit law as it is.",
-            f"Under logistic(1/2) it multiplies the variance by {large:.2f} with 50,000 rows, and by {small:.2f} "
-            "with 1,000.",
-            agreement([abs(estimated.z_score(limit)) < 4]),
+            "A consistent estimate of τ leaves the limit law as it is. The paper estimates τ at n/2.",
+            f"A consistent one gives {consistent.value / expected:.2f} times the limit variance, as the theorem says. "
+            f"The estimate at n/2 is far from that limit: under logistic(1/2) it multiplies the variance by "
+            f"{small:.1f} with 1,000 rows, and by {large:.1f} with 50,000.",
+            agreement([abs(consistent.z_score(expected)) < 4, large < 1.5]),
             table=table,
         )
     ]
