@@ -1,7 +1,7 @@
 """From whatever the caller holds to checked columns of floats."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,8 @@ import numpy as np
 from tailproof.core.errors import InputError
 from tailproof.core.options import NAN_POLICY, NanPolicy
 from tailproof.core.types import Column, Floats, Integers, Table
+from tailproof.estimators.codes import likely_codes
+from tailproof.estimators.notes import Notes
 
 FEWEST_ROWS = 10
 
@@ -20,6 +22,7 @@ class Columns:
     dropped: int = 0
     kept: Integers | None = None  # positions in the input, when rows were dropped
     index: Any = None  # a pandas index of the input
+    cautions: tuple[str, ...] = ()  # already raised as warnings
 
     @property
     def n(self) -> int:
@@ -27,7 +30,7 @@ class Columns:
 
     @property
     def notes(self) -> list[str]:
-        return [f"dropped {self.dropped:,} incomplete rows"] if self.dropped else []
+        return [f"dropped {self.dropped:,} incomplete rows"] * bool(self.dropped) + list(self.cautions)
 
     def row_labels(self, rows: Integers) -> list[Hashable]:
         """How the caller knows these rows: by pandas index if there is one, else by position from 0."""
@@ -121,8 +124,18 @@ def complete_rows(values: list[Floats], names: tuple[str, ...], index: Any = Non
     return Columns(tuple(values), names, rows - len(values[0]), kept, index)
 
 
+def warn_of_codes(values: Sequence[Floats], names: Sequence[str]) -> tuple[str, ...]:
+    notes = Notes()
+    for column, name in zip(values, names, strict=True):
+        for code in likely_codes(column):
+            notes.warn(f"{code.described(name)}, but used as data here; if it is one, replace it with NaN")
+    return tuple(notes)
+
+
 def _checked(columns: list[Any], names: tuple[str, ...], nan_policy: NanPolicy) -> Columns:
-    return complete_rows(numeric_columns(columns, names, nan_policy), names, first_index(columns))
+    values = numeric_columns(columns, names, nan_policy)
+    complete = complete_rows(values, names, first_index(columns))
+    return replace(complete, cautions=cautions) if (cautions := warn_of_codes(complete.values, names)) else complete
 
 
 def _name(column: Any, default: str) -> str:

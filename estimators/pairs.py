@@ -20,6 +20,7 @@ class RankedPairs:
         if len(given) > MOST_COLUMNS:
             raise InputError(f"{len(given):,} columns make too many pairs; choose at most {MOST_COLUMNS}")
         self._values = inputs.numeric_columns(given, self.names, nan_policy)
+        inputs.warn_of_codes(self._values, self.names)
         self._index = inputs.first_index(given)
         self._tail = tail
         self._ties = TIES.checked(ties)

@@ -6,7 +6,8 @@ import numpy as np
 
 from tailproof.core.errors import InputError
 from tailproof.core.types import Column, Floats, Table
-from tailproof.estimators.inputs import as_floats, split_table
+from tailproof.estimators.inputs import as_floats, split_table, warn_of_codes
+from tailproof.estimators.notes import Notes
 
 
 class _Labelled(Protocol):
@@ -19,6 +20,18 @@ class _Labelled(Protocol):
 Labelled = TypeVar("Labelled", bound=_Labelled)
 
 
+def _oldest_first(prices: Any) -> Any:
+    index = getattr(prices, "index", None)
+    if type(index).__name__ not in ("DatetimeIndex", "PeriodIndex") or prices.index.is_monotonic_increasing:
+        return prices
+    if prices.index.hasnans or prices.index.has_duplicates:
+        raise InputError(
+            "the prices' dates are out of order, and some are missing or repeated; keep one row for each date"
+        )
+    Notes().warn("the prices were not oldest first, so they are sorted by their dates before taking returns")
+    return prices.sort_index()
+
+
 @overload
 def log_returns(prices: Labelled) -> Labelled: ...
 @overload
@@ -29,7 +42,8 @@ def log_returns(prices: Any) -> Any:
     Parameters
     ----------
     prices : array_like or table
-        One column or several, oldest first. A missing price leaves both returns beside it missing.
+        One column or several, oldest first, or pandas prices indexed by their dates in any order. A missing
+        price leaves both returns beside it missing.
 
     Returns
     -------
@@ -41,6 +55,7 @@ def log_returns(prices: Any) -> Any:
     >>> log_returns([100, 110, 99]).round(3).tolist()
     [0.095, -0.105]
     """
+    prices = _oldest_first(prices)
     is_table = np.ndim(prices) == 2 or isinstance(prices, dict)
     is_pandas = hasattr(prices, "iloc")
     columns, names = split_table(prices) if is_table else ([prices], ("prices",))
@@ -53,6 +68,7 @@ def log_returns(prices: Any) -> Any:
                 f"{name} is {values[refused][0]:g} in row {row}, and log returns need positive, finite prices; "
                 "if these are returns already, use them as they are"
             )
+        warn_of_codes([values], [name])
         logs.append(np.log(values[1:] / values[:-1]))
     returns = np.column_stack(logs) if is_table else logs[0]
     if not is_pandas:
