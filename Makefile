@@ -34,7 +34,7 @@ papers: $(RUNNABLE)
 	$(BIN)/python -m tailproof.papers $(if $(DATA),--data $(DATA))
 
 benchmarks: $(READY)
-	for name in joint_speed path_speed stdf_speed scaling processes kernel_floor; do \
+	for name in joint_speed reading_speed path_speed stdf_speed scaling processes kernel_floor; do \
 		$(BIN)/python benchmarks/$$name.py $(LOSS_ALAE) || exit; done
 
 studies: $(READY)

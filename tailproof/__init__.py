@@ -31,6 +31,7 @@ _HOMES = {
     "eta": "tail_dependence tail_dependence_matrix tail_dependence_path",
     "joint": "joint_tail",
     "probability": "joint_probability",
+    "reading": "read_table",
     "report.page": "html_report",
     "returns": "log_returns",
     "simulation.study": "Study simulate",
@@ -76,6 +77,7 @@ if TYPE_CHECKING:  # the same names, as type checkers and editors read them
     )
     from tailproof.joint import joint_tail as joint_tail
     from tailproof.probability import joint_probability as joint_probability
+    from tailproof.reading import read_table as read_table
     from tailproof.report.page import html_report as html_report
     from tailproof.returns import log_returns as log_returns
     from tailproof.simulation.study import Study as Study, simulate as simulate

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 import tailproof
-from tailproof.cli import asymptotics, check, eta, fit, output, probability, report, simulate, stdf, verify
+from tailproof.cli import asymptotics, check, eta, fit, inspect, output, probability, report, simulate, stdf, verify
 from tailproof.cli.arguments import spread_lists
 from tailproof.cli.options import with_groups
 from tailproof.core.errors import InputError, TailproofWarning
@@ -29,6 +29,7 @@ for command in (
     stdf.stdf,
     probability.probability,
     report.report,
+    inspect.inspect,
     asymptotics.asymptotics,
     simulate.simulate,
     verify.verify,

@@ -10,7 +10,7 @@ from tailproof.core.errors import InputError
 
 LARGEST_RANGE = 1_000_000
 _JOINED_FLAGS = {"--point", "--points"}  # each use gives one value made of several numbers
-_DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".parquet")
+_DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".ods", ".parquet", ".gz", ".zip", ".rda", ".rds")
 
 
 def _ends_a_list(word: str, flag: str) -> bool:

@@ -49,7 +49,7 @@ def eta(
     from tailproof.estimators.eta.settings import Settings
     from tailproof.files.writing import check_outputs
 
-    check_outputs(output, plot, reading.file)
+    check_outputs(output, plot, reading.files)
     checks.choice("--plot-kind", plot_kind, _PLOT_KINDS)
     chosen = one_or_many("--m", m or ["auto"])
     if (all_pairs or chi) and (test or plot_kind != "path" or all_pairs == chi):

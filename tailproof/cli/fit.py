@@ -32,7 +32,7 @@ def fit(
     from tailproof.estimators.joint.fit import fit_joint_tail
     from tailproof.files.writing import check_outputs
 
-    check_outputs(output, plot, reading.file)
+    check_outputs(output, plot, reading.files)
     LEVEL.checked(level)
     if not (levels or thresholds) and (given or margin_m or event != EVENT.default):
         raise InputError("--event, --given and --margin-m ask about an event; add --levels or --thresholds")

@@ -7,7 +7,8 @@ from tailproof.cli.output import say
 from tailproof.core.options import TAIL, TIES
 from tailproof.estimators import inputs
 from tailproof.estimators.sample import RankedSample
-from tailproof.files.table import Source, read_columns
+from tailproof.files.reading import read_columns
+from tailproof.files.source import Source
 
 
 def load(reading: Reading, pair: bool = True, every: bool = False, remarks: list[str] | None = None) -> pd.DataFrame:
@@ -15,7 +16,7 @@ def load(reading: Reading, pair: bool = True, every: bool = False, remarks: list
     frame, notes = read_columns(Source(**vars(reading)), pair, every)
     if remarks is not None:
         remarks += notes
-    for note in notes:
+    for note in notes.remarks:
         say(f"note: {note}")
     if incomplete := int(frame.isna().any(axis=1).sum()):
         scope = " from the pairs they affect" if every else ""

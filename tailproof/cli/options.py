@@ -50,19 +50,35 @@ class Reading:
     """The file, and how to read it."""
 
     file: Annotated[
-        str, typer.Argument(help="CSV, TSV, text, xlsx or Parquet; - reads standard input.", metavar="FILE")
+        str, typer.Argument(help="Text, a workbook, Parquet or R data; - reads standard input.", metavar="FILE")
     ]
+    other: Annotated[
+        str | None, typer.Argument(help="A second file of one series, to join on the dates.", metavar="[SECOND]")
+    ] = None
     columns: Annotated[Words, typer.Option(help="Names, or numbers from 1. Not needed if there are just two.")] = None
     decimal: Annotated[str | None, typer.Option(help="The decimal mark, . or , where the file leaves it open.")] = None
     delimiter: Annotated[str | None, typer.Option(help="One character, tab or space. Detected by default.")] = None
     encoding: Annotated[str | None, typer.Option(help="Such as cp1250. Detected by default.")] = None
-    sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None
+    sheet: Annotated[
+        str | None, typer.Option(help="The sheet of a workbook, member of a zip or object of an R file.")
+    ] = None
     header: Annotated[
         bool | None, typer.Option("--header/--no-header", help="Whether the first row names the columns.")
     ] = None
     log_returns: Annotated[
         bool, typer.Option("--log-returns", help="The columns are prices: use their log returns.")
     ] = False
+    missing: Annotated[
+        Words, typer.Option(help="Codes for a missing value, such as -999. none keeps likely codes.")
+    ] = None
+    date_column: Annotated[
+        Words, typer.Option(help="The column of dates, or those of their parts. none takes the file's order.")
+    ] = None
+    values: Annotated[str | None, typer.Option(help="The column that holds the values of a long table.")] = None
+
+    @property
+    def files(self) -> list[str]:
+        return [self.file] if self.other is None else [self.file, self.other]
 
 
 @dataclass(frozen=True)

@@ -12,13 +12,15 @@ from tailproof.cli.output import print_json
 from tailproof.core.options import LEVEL, TITLE, M
 
 
-def _command(file: str, names: list[str], output: Path, flags: dict[str, Any]) -> str:
+def _command(files: list[str], names: list[str], output: Path, flags: dict[str, Any]) -> str:
     """Every setting is spelled out, so that a later default cannot change the result. Folders are left out."""
-    words = ["tailproof", "report", Path(file).name, *(f"--columns={name}" for name in names)]
+    words = ["tailproof", "report", *(Path(file).name for file in files), *(f"--columns={name}" for name in names)]
     for name, value in flags.items():
         flag = name.replace("_", "-")
         if isinstance(value, bool):
             words += [f"--{flag}"] if value else [f"--no-{flag}"] * (name == "header")
+        elif isinstance(value, list | tuple):
+            words += [f"--{flag}={each}" for each in value]
         elif value is not None:
             words.append(f"--{flag}={value}")
     return shlex.join([*words, f"--output={output.name}"])
@@ -43,7 +45,7 @@ def report(
     from tailproof.report.analysis import analyse
     from tailproof.report.page import render
 
-    check_target(output, reading.file)
+    check_target(output, reading.files)
     settings = Settings.checked(**fitting.keywords())
     remarks: list[str] = []
     sample = load_sample(reading, ranking, remarks)
@@ -57,8 +59,9 @@ def report(
         "level": level,
         "block_length": block_length,
     }
-    flags |= {name: value for name, value in vars(reading).items() if name not in ("file", "columns")}
-    command = _command(reading.file, reading.columns or list(sample.names), output, flags | {"title": title})
+    flags |= {name: value for name, value in vars(reading).items() if name not in ("file", "other", "columns")}
+    names = reading.columns or ([] if reading.other else list(sample.names))
+    command = _command(reading.files, names, output, flags | {"title": title})
     with compile_notice():
         analysis = analyse(sample, settings, number_or_word(m), level, number_or_word(block_length), ranking.rng)
     page = render(analysis, title, command, "Line", remarks)

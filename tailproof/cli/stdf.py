@@ -46,7 +46,7 @@ def stdf(
     from tailproof.cli.loading import load
     from tailproof.files.writing import check_outputs
 
-    check_outputs(output, plot, reading.file)
+    check_outputs(output, plot, reading.files)
     is_curve = pickands or q_curve
     points = [numbers("--point", [text]) for text in point or []]
     if (is_curve and points) or len({len(coordinates) for coordinates in points}) > 1:

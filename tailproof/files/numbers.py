@@ -11,6 +11,7 @@ from tailproof.core.errors import InputError
 
 MISSING = {"", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "null", "none", "nat", "missing", "\\n", "(blank)"}
 MISSING |= {"-", "--", "\u2013", "\u2014", ".", "..", "?", "#div/0!", "#value!", "#num!", "#ref!", "#null!", "#nv"}
+MISSING |= {"mm", "n.d.", "n/d", ":", "***", "****", "*****"}
 
 _CURRENCY = "(?:US|AU|CA|NZ|HK|[ACR])?[$€£¥₹₩₽₺₪¢￥]|USD|EUR|GBP|CHF|JPY|CAD|AUD|SEK|NOK|DKK|PLN|CNY|INR|kr\\.?|zł|Kč"
 _GROUP_BLANK = "[ '\u2019]"
@@ -22,6 +23,7 @@ _CLEANING = (
     (f" *(?:{_CURRENCY}|%) *", ""),
     (r"^\((.*)\)$", r"-\1"),
     (r"^([0-9].*)-$", r"-\1"),
+    *((f"([0-9]) ?(?:{suffix})$", rf"\1e{power}") for suffix, power in (("[Kk]", 3), ("M|mn", 6), ("B|bn", 9))),
     (f"^([+-]?[0-9]{{1,3}}){_GROUP_BLANK}([0-9]{{3}})", r"\1_\2"),
     *[(f"(_[0-9]{{3}}){_GROUP_BLANK}([0-9]{{3}})", r"\1_\2")] * 4,
 )
@@ -74,7 +76,9 @@ def _refuse(cells: pd.Series, wrong: pd.Series, name: str, problem: str) -> Inpu
 def _settle_decimal(cells: pd.Series, clean: pd.Series, name: str, elsewhere: set[str], delimiter: str) -> str:
     valid = {mark: clean.str.fullmatch(pattern) for mark, pattern in _PATTERNS.items()}
     if not (number := valid["."] | valid[","]).all():
-        raise _refuse(cells, ~number, name, "is text, not a number; correct it, or leave the cell empty")
+        raise _refuse(
+            cells, ~number, name, "is text, not a number; correct it, or if it means missing name it with --missing"
+        )
     possible = [mark for mark in valid if valid[mark].all()]
     if not possible:
         rarer = max(valid, key=lambda mark: valid[mark].sum())

@@ -1,96 +1,147 @@
-"""Choosing and reading the columns of a user's file."""
+"""A user's file as named columns."""
 
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
+import pyarrow
 
 from tailproof.core import checks
 from tailproof.core.errors import InputError
-from tailproof.files import cells, dates
-from tailproof.files.layout import Layout, find_table, is_numeric_column
-from tailproof.files.numbers import decimal_marks, parse_column
-from tailproof.returns import log_returns
+from tailproof.files import archives, frames, workbooks
+from tailproof.files.cells import SAMPLE_LINES, text_grid
+from tailproof.files.decoding import decode
+from tailproof.files.layout import Layout, find_table
+from tailproof.files.numbers import MISSING, decimal_marks, looks_numeric, parse_column
+from tailproof.files.quick import quick_layout
+from tailproof.files.source import Source
 
 _LABEL_NAMES = re.compile(r"(index|id|row|no\.?|nr\.?|#|year|date|time|timestamp|unnamed.*|.*[ _]id)", re.IGNORECASE)
 _NAMES_LISTED = 30
-
-
-@dataclass(frozen=True)
-class Source:
-    """A file, and the flags that say how to read it."""
-
-    file: str
-    columns: Sequence[str] | None = None
-    decimal: str | None = None
-    delimiter: str | None = None
-    encoding: str | None = None
-    sheet: str | None = None
-    header: bool | None = None
-    log_returns: bool = False
 
 
 def _key(name: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold()) or name
 
 
-def _listed(names: Sequence[str]) -> str:
+def listed(names: Sequence[str]) -> str:
     more = f" and {len(names) - _NAMES_LISTED} more" if len(names) > _NAMES_LISTED else ""
     return ", ".join(name[:60] for name in names[:_NAMES_LISTED]) + more
 
 
-class _Table:
-    def __init__(self, source: Source) -> None:
-        self._source = source
-        self._delimiter = ""
-        self.layout = self._lay_out(cells.read_bytes(source.file), list(source.columns or ()))
-        self.names = [name or f"column {i + 1}" for i, name in enumerate(self.layout.names)]
-        sample = self.layout.body.head(cells.SAMPLE_LINES)
-        texts = [sample.iloc[:, i] for i, is_number in enumerate(self.layout.numeric) if is_number]
-        self._marks = decimal_marks(cell for text in texts[:50] if text.dtype.kind == "O" for cell in text)
+def _in_single_precision(code: float) -> float:
+    return float(np.float32(code)) if abs(code) <= np.finfo(np.float32).max.item() else code
 
-    def _lay_out(self, content: bytes, wanted: list[str]) -> Layout:
-        if content.startswith(b"PAR1"):
-            table = cells.parquet_table(content)
-            table = table.apply(
-                lambda c: c if c.dtype.kind in "iuf" else c.astype(str).where(c.notna(), "").str.strip()
-            )
-            numeric = [table[name].dtype.kind in "iuf" or is_numeric_column(table[name]) for name in table]
-            return Layout(table, list(table.columns), numeric, [])
-        if content.startswith(b"PK\x03\x04"):
-            grid = cells.workbook_cells(content, self._source.sheet)
-        else:
-            text = cells.decode(content, self._source.encoding, wanted)
-            grid, self._delimiter = cells.text_cells(text, self._source.delimiter)
-        return find_table(grid, self._source.header, wanted, self._delimiter)
+
+def _layout_of(source: Source) -> Layout:
+    if source.file != "-" and (path := archives.existing_path(source.file)).is_file():
+        path.open("rb").close()  # for Python's own message if it may not be read
+        with pyarrow.OSFile(str(path)) as file:
+            if layout := quick_layout(file, source):
+                return layout
+    packed = archives.read_bytes(source.file)
+    content, sheet = archives.unpacked(packed, source.file, source.sheet)
+    if content.startswith(frames.PARQUET_MARK):
+        return frames.parquet_layout(content, source.missing_words)
+    if content.startswith(frames.R_MARKS):
+        return frames.r_layout(content, sheet, source.missing_words)
+    if content.startswith(workbooks.MARKS):
+        grid = workbooks.workbook_grid(content, sheet)
+    elif (content is not packed or source.file == "-") and (
+        layout := quick_layout(pyarrow.BufferReader(content), source)
+    ):
+        return layout
+    else:
+        text, encoding = decode(content, source.encoding, source.columns or ())
+        grid = text_grid(text, source.delimiter, encoding)
+    try:
+        return find_table(grid, source)
+    except InputError as error:
+        raise InputError(grid.caution or str(error)) from None
+
+
+class Table:
+    def __init__(self, source: Source) -> None:
+        if source.decimal is not None:
+            checks.choice("--decimal", source.decimal, (".", ","))
+        self.source = source
+        self.layout = _layout_of(source)
+        self.names = [name or f"column {i + 1}" for i, name in enumerate(self.layout.names)]
+
+    def cells(self, position: int) -> pd.Series:
+        return self.layout.body[position]
+
+    def keys(self, position: int) -> pd.Series:
+        """The cells as text, for naming the series of a long table."""
+        cells = self.cells(position)
+        return cells if cells.dtype.kind == "O" else cells.astype(str).str.removesuffix(".0")
+
+    def is_empty(self, position: int) -> bool:
+        cells = self.cells(position)
+        parts = (cells.head(SAMPLE_LINES), cells)
+        return all((part.str.lower().isin(MISSING) if part.dtype.kind == "O" else part.isna()).all() for part in parts)
+
+    def is_label(self, position: int) -> bool:
+        return bool(_LABEL_NAMES.fullmatch(self.layout.names[position]))
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        texts = [self.cells(j).head(SAMPLE_LINES) for j, is_number in enumerate(self.layout.numeric) if is_number]
+        proved = decimal_marks(cell for text in texts[:50] if text.dtype.kind == "O" for cell in text)
+        return proved | self.layout.marks
+
+    @cached_property
+    def _codes(self) -> list[float]:
+        numbers = pd.Series([word for word in self.source.missing_words if looks_numeric(word)], dtype=str)
+        return [parse_column(numbers[[k]], "--missing", None, {"."}, "").iloc[0] for k in numbers.index]
 
     def numbers(self, position: int) -> pd.Series:
-        column = self.layout.body.iloc[:, position]
+        column = self.cells(position)
         name = self.names[position]
+        if column.dtype.kind == "M":
+            raise InputError(f"column {name} holds dates, not measurements; choose another")
         if column.dtype.kind == "O":
-            column = parse_column(column, name, self._source.decimal, self._marks, self._delimiter)
-        if (infinite := np.isinf(column)).any():
-            raise InputError(f"column {name}, line {infinite.idxmax()}: the value is infinite; correct or remove it")
-        return column.astype(float).rename(name)
+            column = parse_column(column, name, self.source.decimal, self._marks, self.layout.delimiter)
+        for code in self._codes:
+            # A code may have been stored in single precision.
+            column = column.mask((column == code) | (column == _in_single_precision(code)))
+        if (infinite := np.isinf(column.to_numpy())).any():
+            line = column.index[infinite.argmax()]
+            raise InputError(f"column {name}, line {line}: the value is infinite; correct or remove it")
+        return pd.Series(column.to_numpy(), column.index, name=name, copy=False)
+
+    def _matches(self, wanted: str) -> list[int]:
+        """By exact name, then ignoring case, blanks and punctuation, then by number, then by another header row."""
+        for normalise in (str, _key):
+            if matches := [i for i, name in enumerate(self.names) if normalise(name) == normalise(wanted)]:
+                return matches
+        if wanted.isdecimal() and 1 <= int(wanted[:9]) <= len(self.names):
+            return [int(wanted) - 1]
+        return [i for i, aliases in enumerate(self.layout.aliases) if wanted and _key(wanted) in map(_key, aliases)]
+
+    def has(self, wanted: str) -> bool:
+        return bool(self._matches(wanted))
 
     def find(self, wanted: str) -> int:
-        """By exact name, then ignoring case, blanks and punctuation, then by number from 1."""
-        for normalise in (str, _key):
-            matches = [i for i, name in enumerate(self.names) if normalise(name) == normalise(wanted)]
-            if len(matches) > 1:
-                places = " and ".join(str(i + 1) for i in matches)
-                raise InputError(f"columns {places} are both named {wanted}; give --columns the number of one")
-            if matches:
-                return matches[0]
-        if wanted.isdecimal() and 1 <= int(wanted[:9]) <= len(self.names):
-            return int(wanted) - 1
-        raise InputError(f"there is no column {wanted}; choose among: {_listed(self.names)}")
+        matches = self._matches(wanted)
+        if len(matches) > 1:
+            places = " and ".join(str(i + 1) for i in matches)
+            raise InputError(f"columns {places} are both named {wanted}; give --columns the number of one")
+        if not matches:
+            raise InputError(f"there is no column {wanted}; choose among: {listed(self.names)}")
+        return matches[0]
+
+    def split_names(self, wanted: Sequence[str]) -> list[str]:
+        return wanted[0].split(",") if len(wanted) == 1 and wanted[0] not in self.names else list(wanted)
+
+    def find_each(self, wanted: Sequence[str]) -> list[int]:
+        return [self.find(name) for name in self.split_names(wanted)]
 
     def _counts_rows(self, position: int) -> bool:
-        steps = pd.to_numeric(self.layout.body.iloc[: cells.SAMPLE_LINES, position], errors="coerce").diff()[1:]
+        steps = pd.to_numeric(self.cells(position).head(SAMPLE_LINES), errors="coerce").diff()[1:]
         return bool((steps == 1).all())
 
     def candidates(self) -> list[int]:
@@ -99,46 +150,7 @@ class _Table:
         measured = [
             i
             for i, name in enumerate(self.layout.names)
-            if self.layout.numeric[i] and not _LABEL_NAMES.fullmatch(name) and (name or i or not named)
+            if self.layout.numeric[i] and not self.is_label(i) and not self.is_empty(i) and (name or i or not named)
         ]
         irregular = [i for i in measured if not self._counts_rows(i)]
         return irregular if len(irregular) >= 2 else measured
-
-
-def _chosen(table: _Table, wanted: Sequence[str] | None, pair: bool, every: bool) -> list[int]:
-    if wanted:
-        if len(wanted) == 1 and wanted[0] not in table.names:
-            wanted = wanted[0].split(",")
-        positions = [table.find(name) for name in wanted]
-        if len(positions) < 2 or (pair and len(positions) > 2):
-            raise InputError(f"--columns takes {'two' if pair else 'two or more'} names; got {len(positions)}")
-        return positions
-    positions = table.candidates()
-    names = _listed([table.names[i] for i in positions])
-    if len(positions) < 2:
-        raise InputError(
-            f"found {len(positions)} numeric column{'' if positions else 's'} of measurements among "
-            f"{_listed(table.names)}, and two are needed; name them with --columns, or set --delimiter"
-        )
-    if len(positions) > 2 and not every:
-        raise InputError(f"there are {len(positions)} numeric columns; choose with --columns among: {names}")
-    return positions
-
-
-def read_columns(source: Source, pair: bool = True, every: bool = False) -> tuple[pd.DataFrame, list[str]]:
-    """The chosen columns by line number, with NaN where missing, and remarks on how the file was read.
-
-    Without --columns, `every` takes all the candidates; otherwise there must be exactly two.
-    """
-    if source.decimal is not None:
-        checks.choice("--decimal", source.decimal, (".", ","))
-    table = _Table(source)
-    frame = pd.concat([table.numbers(i) for i in _chosen(table, source.columns, pair, every)], axis=1)
-    notes = table.layout.notes
-    layout = table.layout
-    if len(frame) > 3 and (frame.iloc[-1] != 0).all() and np.allclose(frame.iloc[:-1].sum(), frame.iloc[-1], 1e-9, 0):
-        notes.append(f"left out line {frame.index[-1]}, which holds the sums of the columns")
-        frame = frame.iloc[:-1]
-    texts = [layout.body.iloc[:, i] for i, is_number in enumerate(layout.numeric) if not is_number]
-    frame = dates.in_time_order(frame, texts, source.log_returns, notes)
-    return (log_returns(frame) if source.log_returns else frame), notes

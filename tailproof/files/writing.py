@@ -2,7 +2,7 @@
 
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 PLOT_FORMATS = (".png", ".svg", ".pdf")
 
 
-def check_target(path: Path | None, source: str | None = None) -> None:
+def check_target(path: Path | None, sources: Sequence[str] = ()) -> None:
     """Refuses an unusable output path before any work is done."""
     if path is None:
         return
@@ -23,7 +23,7 @@ def check_target(path: Path | None, source: str | None = None) -> None:
         raise InputError(f"cannot write {path}: the folder {path.parent} does not exist; create it first")
     if not os.access(path.resolve().parent, os.W_OK):
         raise InputError(f"cannot write {path}: its folder is read-only; choose another")
-    if source is not None and path.exists() and _same_file(path, source):
+    if path.exists() and any(_same_file(path, source) for source in sources):
         raise InputError(f"{path} is the input file; choose another name for the output")
 
 
@@ -34,9 +34,9 @@ def _same_file(path: Path, source: str) -> bool:
         return False
 
 
-def check_outputs(table: Path | None, plot: Path | None, source: str | None = None) -> None:
-    check_target(table, source)
-    check_target(plot, source)
+def check_outputs(table: Path | None, plot: Path | None, sources: Sequence[str] = ()) -> None:
+    check_target(table, sources)
+    check_target(plot, sources)
     if plot is not None and plot.suffix.lower() not in PLOT_FORMATS:
         raise InputError(f"cannot tell the plot's format from {plot}; end its name in {', '.join(PLOT_FORMATS)}")
     if table is not None and plot is not None and table.resolve() == plot.resolve():

@@ -8,8 +8,9 @@ import pandas as pd
 import pytest
 
 import tailproof as tp
-from tailproof.files import cells
-from tailproof.files.table import Source, read_columns
+from tailproof.files import limits
+from tailproof.files.reading import read_columns
+from tailproof.files.source import Source
 
 VALUES = np.random.default_rng(0).lognormal(7, 2, (40, 2)).round(2) * [1, -1]
 DATES = pd.date_range("2020-01-01", periods=40)
@@ -147,7 +148,7 @@ def test_refusals_name_the_cause(tmp_path, content, flags, cause):
 
 def test_an_oversized_file_is_refused_before_it_is_read(tmp_path):
     with open(tmp_path / "huge.csv", "wb") as file:
-        file.truncate(cells.LARGEST_FILE + 1)
+        file.truncate(limits.LARGEST_FILE + 1)
     with pytest.raises(tp.InputError, match="limit of 2 GB"):
         read_columns(Source(str(tmp_path / "huge.csv")))
 

@@ -1,0 +1,43 @@
+"""A file, and the flags that say how to read it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tailproof.core.errors import InputError
+
+NONE = "none"  # for --missing and --date-column: detect nothing
+
+
+@dataclass(frozen=True)
+class Source:
+    """`other` is a second file, to be joined on the dates."""
+
+    file: str
+    other: str | None = None
+    columns: Sequence[str] | None = None
+    decimal: str | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    header: bool | None = None
+    log_returns: bool = False
+    missing: Sequence[str] | None = None
+    date_column: Sequence[str] | None = None
+    values: str | None = None
+
+    @property
+    def missing_words(self) -> list[str]:
+        return [word.strip() for word in self.missing or () if word.lower() != NONE]
+
+    @property
+    def detects_codes(self) -> bool:
+        return len(self.missing_words) == len(self.missing or ())
+
+
+def chosen_part(names: Sequence[str], likely: Sequence[str], wanted: str | None, kind: str) -> str:
+    """One of a file's sheets, members or objects. Without --sheet, the only one that is likely to hold the data."""
+    matches = list(likely) if wanted is None else [name for name in names if name.casefold() == wanted.casefold()]
+    if len(matches) != 1:
+        problem = f"several {kind}s hold data" if wanted is None else f"there is no {kind} {wanted}"
+        raise InputError(f"{problem}; choose with --sheet among: {', '.join(names[:30])}")
+    return matches[0]
