@@ -51,7 +51,7 @@ def test_each_way_of_writing_a_date_gives_the_order(saved, style, name):
     [
         {"Year": DAYS.year, "Month": DAYS.month, "Day": DAYS.day},
         {"Day": DAYS.day, "Month": DAYS.strftime("%b"), "Year": DAYS.year},
-        {"YEAR": DAYS.year, "DOY": DAYS.dayofyear},
+        {"YEAR": DAYS.year, "DOY": DAYS.day_of_year},
         {"#YY": HOURS.year, "MM": HOURS.month, "DD": HOURS.day, "hh": HOURS.hour, "mm": HOURS.minute},
         {"Date": HOURS.strftime("%d/%m/%Y"), "Time": HOURS.strftime("%H.%M.%S")},
         {"date": HOURS.strftime("%Y%m%d"), "hour": HOURS.hour},

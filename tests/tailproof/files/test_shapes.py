@@ -149,7 +149,7 @@ def r_object(kind, items, **attributes):
         return struct.pack(">ii", 9 | 64 << 12, len(text)) + text.encode()
 
     encode = {14: struct.Struct(">d").pack, 16: string, 19: bytes}[kind]
-    content = struct.pack(">ii", kind | 512 * bool(attributes), len(items)) + b"".join(map(encode, items))
+    content = struct.pack(">ii", kind | 768 * bool(attributes), len(items)) + b"".join(map(encode, items))
     for name, value in attributes.items():
         content += struct.pack(">ii", 2 | 1024, 1) + string(name.replace("_", ".").rstrip(".")) + value
     return content + struct.pack(">i", 254) * bool(attributes)
