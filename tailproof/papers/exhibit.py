@@ -1,5 +1,6 @@
 """One of a paper's conclusions beside ours, and what the redrawings share."""
 
+import re
 import warnings
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
@@ -78,6 +79,10 @@ def agreement(checks: Iterable[Any]) -> Agreement:
 
 def without_data(place: str, theirs: str, name: str) -> Exhibit:
     return Exhibit(place, theirs, f"This needs {name}: give its folder with --data.", "not judged")
+
+
+def short_name(model: object) -> str:
+    return re.sub(r"(\.\d{3})\d+", r"\1", repr(model))
 
 
 def span(values: Any, form: str = ".2f") -> str:

@@ -10,7 +10,18 @@ from tailproof.asymptotics.models.base import Model
 from tailproof.core.options import Estimable, StdfMethod
 from tailproof.core.types import Floats
 from tailproof.models import BPII, Archimax, Cauchy, Logistic, Normal, Student
-from tailproof.papers.exhibit import Exhibit, Run, agreement, boxes, count, entitle, panels, shared_legend, span
+from tailproof.papers.exhibit import (
+    Exhibit,
+    Run,
+    agreement,
+    boxes,
+    count,
+    entitle,
+    panels,
+    shared_legend,
+    short_name,
+    span,
+)
 from tailproof.plots.style import reference_line
 
 N = 1000
@@ -91,7 +102,7 @@ def medians(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
 
 
 def _l1_tables(run: Run, models: list[Model]) -> dict[str, pd.DataFrame]:
-    return {repr(model): pd.DataFrame(run.repeat(partial(_l1_errors, model), 100)) for model in models}
+    return {short_name(model): pd.DataFrame(run.repeat(partial(_l1_errors, model), 100)) for model in models}
 
 
 def whole_function(run: Run) -> list[Exhibit]:
@@ -145,7 +156,7 @@ def _q_errors(model: Model, seed: int) -> dict[str, float]:
 
 
 def q_curves(run: Run) -> list[Exhibit]:
-    tables = {repr(model): pd.DataFrame(run.repeat(partial(_q_errors, model), 100)) for model in _SIX}
+    tables = {short_name(model): pd.DataFrame(run.repeat(partial(_q_errors, model), 100)) for model in _SIX}
     table = medians(tables)
     over_best = table.corrected / table.best_empirical
     figure, (ax,) = panels(1, 1, "x", "y")

@@ -16,7 +16,7 @@ from tailproof.estimators.margins.pareto import exceedance_probability
 from tailproof.estimators.ranks import descending_ranks
 from tailproof.estimators.stdf.ray import Ray
 from tailproof.models import BPII, Archimax, Logistic, Student
-from tailproof.papers.exhibit import Exhibit, Run, agreement, boxes, count, span
+from tailproof.papers.exhibit import Exhibit, Run, agreement, boxes, count, short_name, span
 from tailproof.papers.fougeres import EMPIRICAL, N, empirical_values
 
 _MODEL = BPII(3)
@@ -87,7 +87,7 @@ def _raw_rho(model: Model, seed: int) -> float:
 
 def rho_estimates(run: Run) -> list[Exhibit]:
     models = [Student(2, 0.5), BPII(3), Logistic(1 / 3), Archimax("logistic"), Archimax("mixed")]
-    draws = pd.DataFrame({repr(model): run.repeat(partial(_raw_rho, model), 500) for model in models})
+    draws = pd.DataFrame({short_name(model): run.repeat(partial(_raw_rho, model), 500) for model in models})
     table = pd.DataFrame({"median": draws.median(), "0 or undefined": (~(draws < 0)).mean()})
     return [
         Exhibit(
@@ -113,7 +113,7 @@ def _shape_errors(model: Model, seed: int) -> dict[str, float]:
 
 def shape_estimates(run: Run) -> list[Exhibit]:
     models = [Logistic(0.1), Logistic(0.5), Logistic(0.9), Archimax("mixed")]
-    tables = {repr(model): pd.DataFrame(run.repeat(partial(_shape_errors, model), 100)) for model in models}
+    tables = {short_name(model): pd.DataFrame(run.repeat(partial(_shape_errors, model), 100)) for model in models}
     table = pd.DataFrame({name: errors.median() for name, errors in tables.items()}).T
     is_late = table.idxmin(axis=1).isin(table.columns[-2:])
     return [
