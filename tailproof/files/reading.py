@@ -124,6 +124,8 @@ def _measurements(source: Source, fewest: int, most: int | None, notes: Notes) -
 
 
 def _from_two_files(source: Source, other: str, notes: Notes) -> Measurements:
+    if other != "-" and not Path(other).exists():
+        raise InputError(f"the extra argument {other} is taken for a second file, which does not exist; check it")
     files = (source.file, other)
     wanted = list(source.columns or ())
     if len(wanted) > 2:
