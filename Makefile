@@ -48,6 +48,6 @@ $(BIN)/python:
 $(READY): EXTRAS := [dev]
 $(RUNNABLE) $(READY): pyproject.toml | $(BIN)/python
 	rm -rf build/__editable__.* .venv/.runnable-* .venv/.developing-*
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check \
 		--config-settings editable_mode=strict --editable '.$(EXTRAS)'
 	touch $(RUNNABLE) $@

@@ -36,6 +36,7 @@ def mean(function, true_eta, *scales):
 
 @settings(max_examples=20)
 @given(functions, st.sampled_from([0.3, 0.7]))
+@pytest.mark.slow
 def test_a_random_law_agrees_with_quadrature(function, at):
     average = expectation(function)
     raw = sp.lambdify((log_z, eta), function, "math")

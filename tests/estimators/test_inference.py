@@ -20,6 +20,7 @@ def rate_error(rate, trials):
     return np.sqrt(rate * (1 - rate) / trials)
 
 
+@pytest.mark.slow
 def test_the_default_interval_covers_and_is_narrower_than_the_papers():
     rank, paper = (
         tp.simulate(FIVE_MODELS, 1000, 1000, alpha=[0, 0.25, 0.5], m=[100, 200], interval=name).to_frame()

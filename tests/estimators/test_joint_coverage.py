@@ -50,6 +50,7 @@ def test_the_intervals_are_narrow_enough_to_decide():
 
 
 @pytest.mark.parametrize("model", [Frank(2), Normal(0.8), WEAK], ids=repr)
+@pytest.mark.slow
 def test_coverage_survives_outliers_and_rounding(model):
     shifted = samples(ShiftedOutliers(model, 0.01))
     assert at_least([covers(tp.joint_tail(data, robust=True), model.eta) for data in shifted], 0.88)

@@ -180,6 +180,7 @@ def test_the_papers_targets_for_mean_squared_error():
     assert table.mse["robust", 500] < table.mse["empirical"].min() / 3
 
 
+@pytest.mark.slow
 def test_intervals_cover():
     table = tp.simulate(BPII(3), 1000, 200, method=METHODS[1:], alpha=0.25, m=100, resamples=60).to_frame()
     assert (abs(table.coverage - 0.95) < 4 * np.sqrt(0.95 * 0.05 / 200)).all()

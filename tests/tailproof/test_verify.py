@@ -28,6 +28,7 @@ def ledger(audit):
     return {entry.id: entry for entry in audit.claims}
 
 
+@pytest.mark.slow
 def test_each_claim_that_does_not_hold_is_in_one_finding(audit):
     listed = [name for finding in audit.findings for name in finding.claims]
     assert sorted(listed) == sorted(entry.id for entry in audit.claims if entry.verdict != "holds")
@@ -37,6 +38,7 @@ def test_each_claim_that_does_not_hold_is_in_one_finding(audit):
     assert sum(audit.counts.values()) == sum(entry.role == "claim" for entry in audit.claims) < len(audit.claims)
 
 
+@pytest.mark.slow
 def test_no_paper_is_blamed_for_our_copy_or_for_its_notation(ledger):
     assert {entry.verdict for entry in ledger.values() if entry.damage} == {"undecided"}
     assert ledger["ghosh.equation-8.position"].verdict == "holds"
@@ -45,6 +47,7 @@ def test_no_paper_is_blamed_for_our_copy_or_for_its_notation(ledger):
 
 
 @pytest.mark.parametrize("name", ["dutang.theorem-1.covariance.independence", "escobar-bach.theorem-3.estimated-tau"])
+@pytest.mark.slow
 def test_simulation_confirms_the_limit_processes(ledger, name):
     assert ledger[name].verdict == "holds" and abs(ledger[name].monte_carlo["z_printed"]) < 4
 
@@ -70,6 +73,7 @@ def test_the_figures_that_the_findings_quote():
     assert squares == {"table-1": 10, "table-5": 3}
 
 
+@pytest.mark.slow
 def test_every_verdict_is_the_recorded_one(ledger):
     assert {name: entry.verdict for name, entry in ledger.items()} == {
         name: entry.recorded for name, entry in ledger.items()
@@ -77,6 +81,7 @@ def test_every_verdict_is_the_recorded_one(ledger):
     assert all(entry.reduces_to_zero for entry in ledger.values() if entry.verdict == "holds")
 
 
+@pytest.mark.slow
 def test_theorems_2_to_4_of_dutang_hold_exactly_and_in_simulation(ledger):
     entries = [
         entry
@@ -89,6 +94,7 @@ def test_theorems_2_to_4_of_dutang_hold_exactly_and_in_simulation(ledger):
 
 
 @pytest.mark.parametrize("name", ["theorem-3.variance", "remark-8", "theorem-4.variance"])
+@pytest.mark.slow
 def test_simulation_rejects_the_printed_variances_of_fougeres_and_accepts_ours(ledger, name):
     entry = ledger[f"fougeres.{name}"]
     assert entry.verdict == "differs" and entry.derived
@@ -110,6 +116,7 @@ def test_a_changed_sign_or_coefficient_turns_holds_into_differs(name, claim):
     assert {check(mutant, claim.quantity).verdict for mutant in mutants(claim.printed)} == {"differs"}
 
 
+@pytest.mark.slow
 def test_every_public_quantity_agrees_with_its_definition():
     assert {name for name in QUANTITIES if check(derived(name), name).verdict != "holds"} == set()
 
