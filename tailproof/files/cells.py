@@ -16,7 +16,7 @@ from tailproof.files.numbers import looks_numeric
 SAMPLE_LINES = 300
 OPENING_LINES = 5000  # in which the data must begin
 
-_COMMENT = re.compile(r"""\s*"?(#(?!(?i:n/a|na|nv|div/0!|value!|num!|ref!|null!)(\W|$))|%|//)""")
+_COMMENT = re.compile(r"""\s*"?(#(?!\d|(?i:n/a|na|nv|div/0!|value!|num!|ref!|null!)(\W|$))|%|//)""")
 _HEADER_COMMENTS = 3
 _DELIMITERS = ("\t", ";", "|", ",", " ")  # in order of preference; a space stands for any run of blanks
 _RAGGED = "a quotation mark is never closed, or the rows are ragged; mend the file"

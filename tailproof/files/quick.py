@@ -24,6 +24,7 @@ _HEAD_BYTES = 2**17
 _HEAD_ROWS = 100  # of data
 _TAIL_BYTES = 2**14
 _TAIL_LINES = 20
+_NUMBER_TYPES = {pyarrow.float64(), pyarrow.int64()}
 _ISO_TIME = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
 
 
@@ -35,17 +36,25 @@ def _ends(file: pyarrow.NativeFile) -> tuple[list[bytes], list[bytes]]:
     return lines[: opening[-1] + 1 if opening else 0], tail[-_TAIL_LINES:]
 
 
-def _column_type(cells: pd.Series, is_numeric: bool, mark: str | None) -> pyarrow.DataType:
+def _column_type(cells: pd.Series, is_numeric: bool, mark: str | None, delimiter: str) -> pyarrow.DataType:
+    """Without a proved decimal `mark`, only whole numbers are plain, and those that all have a point."""
     present = [cell for cell in cells.tolist() if not is_missing(cell)]
-    plain = re.compile(rf"-?\d+({re.escape(mark or '.')}\d+)?([eE][+-]?\d+)?")
-    if is_numeric and mark and all(map(plain.fullmatch, present)):
-        return pyarrow.float64()
+    plain = {
+        pyarrow.float64(): rf"-?\d+({re.escape(mark)}\d+)?([eE][+-]?\d+)?" if mark else r"-?\d+(\.\d+(e.+)?|e.+)",
+        pyarrow.int64(): r"-?\d+",
+    }
+    for kind, pattern in plain.items():
+        may_group = kind == pyarrow.float64() and not mark and delimiter == ";"
+        if is_numeric and not may_group and all(re.fullmatch(pattern, cell) for cell in present):
+            return kind
     if present and all(map(_ISO_TIME.fullmatch, present)):
         return pyarrow.timestamp("s")
     return pyarrow.string()
 
 
 def _series(column: pyarrow.ChunkedArray, words: list[str]) -> pd.Series:
+    if column.type == pyarrow.int64():
+        return pd.Series(column.to_numpy().astype(float), copy=False)
     if column.type != pyarrow.string():
         return pd.Series(column.to_numpy(), copy=False)
     text = pd.Series(pd.arrays.ArrowStringArray(compute.utf8_trim_whitespace(column)))
@@ -53,7 +62,7 @@ def _series(column: pyarrow.ChunkedArray, words: list[str]) -> pd.Series:
 
 
 def _has_blank_rows(table: pyarrow.Table, file: pyarrow.NativeFile, span: tuple[int, int], delimiter: str) -> bool:
-    if any(column.null_count == 0 for column in table.columns if column.type == pyarrow.float64()):
+    if any(column.null_count == 0 for column in table.columns if column.type in _NUMBER_TYPES):
         return False
     blank = re.compile(b"\n[ \r%b]*\n" % re.escape(delimiter.encode()))
     return blank.search(file.read_at(span[1], span[0])) is not None
@@ -66,8 +75,8 @@ def _proved_marks(sample: Layout) -> set[str]:
 
 def _body(file: pyarrow.NativeFile, span: tuple[int, int], sample: Layout, source: Source) -> pd.DataFrame | None:
     mark = source.decimal or (min(sample.marks) if len(sample.marks) == 1 else None)
-    types = {str(j): _column_type(sample.body[j], sample.numeric[j], mark) for j in sample.body}
-    if pyarrow.float64() not in types.values():  # nothing would stumble over a second table
+    types = {str(j): _column_type(sample.body[j], sample.numeric[j], mark, sample.delimiter) for j in sample.body}
+    if not _NUMBER_TYPES & set(types.values()):  # nothing would stumble over a second table
         return None
     words = [word for word in source.missing_words if not looks_numeric(word)]
     spellings = {spelling for word in MISSING for spelling in (word, word.upper(), word.title())}
@@ -77,7 +86,7 @@ def _body(file: pyarrow.NativeFile, span: tuple[int, int], sample: Layout, sourc
         csv.ParseOptions(
             delimiter=sample.delimiter, ignore_empty_lines=False, newlines_in_values=pyarrow.string() in types.values()
         ),
-        csv.ConvertOptions(column_types=types, null_values=[*spellings, "NaN", *words], decimal_point=mark),
+        csv.ConvertOptions(column_types=types, null_values=[*spellings, "NaN", *words], decimal_point=mark or "."),
     )
     limits.check_shape(*table.shape)
     if _has_blank_rows(table, file, span, sample.delimiter):

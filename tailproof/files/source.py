@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tailproof.core.errors import InputError
+from tailproof.files.numbers import looks_numeric
 
 NONE = "none"  # for --missing and --date-column: detect nothing
 
@@ -27,11 +28,12 @@ class Source:
 
     @property
     def missing_words(self) -> list[str]:
-        return [word.strip() for word in self.missing or () if word.lower() != NONE]
+        lists = ([word] if looks_numeric(word) else word.split(",") for word in self.missing or ())
+        return [word.strip() for words in lists for word in words if word.lower() != NONE]
 
     @property
     def detects_codes(self) -> bool:
-        return len(self.missing_words) == len(self.missing or ())
+        return NONE not in map(str.lower, self.missing or ())
 
 
 def chosen_part(names: Sequence[str], likely: Sequence[str], wanted: str | None, kind: str) -> str:

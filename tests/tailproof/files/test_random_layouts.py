@@ -98,3 +98,10 @@ def test_large_files_give_what_the_general_reader_gives(saved, quickly, monkeypa
     assert quickly == [line.startswith("NA")]
     monkeypatch.setattr(quick, "SMALLEST_FILE", 10**9)
     pd.testing.assert_frame_equal(found, tp.read_table(path), check_exact=True, check_index_type=False)
+
+
+def test_whole_numbers_are_read_quickly_unless_a_later_one_is_ambiguous(saved, quickly):
+    lines = ["a\tb", *(f"{k * k % 997}\t{k % 89}" for k in range(8000))]
+    assert tp.read_table(saved("\n".join(lines))).a.iloc[5] == 25 and quickly == [True]
+    with pytest.raises(tp.InputError, match="line 4001: '1.234' is ambiguous"):
+        tp.read_table(saved("\n".join([*lines[:4000], "1.234\t5", *lines[4000:]])))

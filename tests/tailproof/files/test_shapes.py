@@ -42,6 +42,7 @@ SHAPES = {
     "unknown units": f"wave,surge\nfathoms,cubits\n{ROWS}",
     "dashes": f"wave,surge\n-,-\n{ROWS}",
     "commented header": f"# a gauge, at sea, it's \"old\n#wave,surge\n{ROWS}",
+    "ids like comments": "#,wave,surge\n" + "".join(f"#{k},{row}\n" for k, row in enumerate(ROWS.split())),
     "long comments": "# remark; on the, gauge 12 of 3\n" * 700 + TEXT.replace(",", "\t"),
     "long preamble": "Remark on the gauge\n" * 400 + TEXT,
 }
