@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -55,7 +55,8 @@ _TIME_OF_DAY = r"([01]?\d|2[0-4])(:[0-5]\d(:[0-5]\d(\.\d+)?)?|\.[0-5]\d\.[0-5]\d
 _ISO = r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d.*)?"
 _LIKE_A_DATE = re.compile(
     rf"\d{{1,4}}([-/.]\w{{1,4}}){{2}}\b.*|(19|20)\d\d\W*[a-z]\w*|.*\d ?[年년].*|.*\b({_WEEKDAY})\b.*\d.*|[a-z]+day"
-    r"|mon|tue|wed|thu|fri|sat|sun|(\d\d?\W+)?[^\W\d]{3,12}\W+(\d\d?\W+)?(19|20)\d\d|\d\d?[-/]\d{1,4}",
+    r"|mon|tue|wed|thu|fri|sat|sun|(\d\d?\W+)?[^\W\d]{3,12}\W+(\d\d?\W+)?(19|20)\d\d|\d\d?[-/]\d{1,4}"
+    r"|\d\d?[- ][a-z]{3}",
     re.IGNORECASE,
 )
 _YEARS = (1700, 2250)
@@ -71,9 +72,9 @@ def month_of(word: str) -> float:
     return next((k for k, names in enumerate(_MONTHS, start=1) if word.startswith(tuple(names.split()))), np.nan)
 
 
-def looks_like_dates(sample: pd.Series) -> bool:
+def looks_like_dates(sample: Iterable[str]) -> bool:
     cells = [unicodedata.normalize("NFKC", cell[:60]) for cell in sample if cell]
-    return 2 * sum(bool(_LIKE_A_DATE.fullmatch(cell)) for cell in cells) > len(cells) and not is_time_of_day(sample)
+    return 2 * sum(bool(_LIKE_A_DATE.fullmatch(cell)) for cell in cells) > len(cells)
 
 
 def is_time_of_day(sample: pd.Series) -> bool:
@@ -132,6 +133,10 @@ def seconds_of_day(cells: pd.Series) -> Floats:
     return _seconds(_fields(compute.utf8_lower(pyarrow.array(cells.tolist(), pyarrow.string())), f"^{_CLOCK}$"))
 
 
+def _is_monthly(times: pd.Series) -> bool:
+    return orderliness(times) == 1 or bool(times.diff().abs().median() < pd.Timedelta(days=200))
+
+
 def _readings(cells: pd.Series) -> list[pd.Series]:
     """Under each order of day, month and year that the cells allow."""
     texts = compute.utf8_lower(compute.utf8_normalize(pyarrow.array(cells.tolist(), pyarrow.string()), "NFKC"))
@@ -145,7 +150,10 @@ def _readings(cells: pd.Series) -> list[pd.Series]:
     if np.isnan(c).mean() > 0.5:
         has_year = (a >= 1000) | (b >= 1000) | np.isnan(a) | np.isnan(b)  # 01/02 has none
         day = np.where(has_year & np.isnan(c), 1, np.nan)
-        return [from_parts(a, month_b, day, seconds), from_parts(b, month_a, day, seconds)]
+        months = [from_parts(a, month_b, day, seconds), from_parts(b, month_a, day, seconds)]
+        # In "Mar 26" the number may be a day. Read as a year, it then jumps about.
+        is_short = not ((a >= 1000) | (b >= 1000)).any()
+        return [times.where([_is_monthly(times) or not is_short] * len(times)) for times in months]
     return [from_parts(c, month_b, a, seconds), from_parts(c, month_a, b, seconds), from_parts(a, month_b, c, seconds)]
 
 

@@ -9,12 +9,14 @@ import pandas as pd
 
 from tailproof.core.errors import InputError
 from tailproof.files.cells import OPENING_LINES, SAMPLE_LINES, Grid
+from tailproof.files.dates import looks_like_dates
 from tailproof.files.header import Header, Row, find_header
 from tailproof.files.numbers import MISSING, is_missing, looks_numeric
 from tailproof.files.source import Source
 
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|mean|average)\b:?", re.IGNORECASE)
 _BLANK_UNITS = {"", "-", "--", "\u2013", "\u2014", "mm"}  # missing values that a row of units holds too
+_MOST_DESCRIBING_ROWS = 4
 _MOST_BREAKS = 2000
 _FEWEST_WIDE_ROWS = 10
 
@@ -83,8 +85,9 @@ def _is_whole_header(row: Sequence[str], below: Sequence[str]) -> bool:
 
 def _is_title(row: Sequence[str]) -> bool:
     text = "".join(row)
-    is_comment = text.startswith("#")
-    return not _is_wide(row) and not is_comment and not is_missing(text) and 2 * sum(map(str.isalpha, text)) > len(text)
+    has_word = re.search(r"[^\W\d]{4}", text) is not None
+    is_text = has_word and not (text.startswith("#") or is_missing(text) or looks_like_dates([text]))
+    return is_text and not _is_wide(row)
 
 
 def _second_table(body: pd.DataFrame, numeric: Sequence[bool], step: int) -> int | None:
@@ -119,8 +122,9 @@ def _first_row(top: list[list[str]], numeric: Sequence[bool], source: Source) ->
         start = next((i for i, row in enumerate(top) if _is_data(row, numeric)), None)
     if start is None:
         raise InputError("found no rows of numbers; check the file, or set --delimiter")
-    if start + 2 < len(top) and _is_whole_header(top[start + 1], top[start + 2]):  # as below a station's latitude
-        start += 2
+    # Numbers may also describe the table, as a station's latitude does, with the header below them.
+    later = range(min(start + _MOST_DESCRIBING_ROWS, len(top) - 2), start, -1)
+    start = next((i + 1 for i in later if _is_whole_header(top[i], top[i + 1])), start)
     header = source.header
     if start == 0 and (
         header or (header is None and _is_header_of_numbers(top[:SAMPLE_LINES], numeric, source.columns or ()))

@@ -14,7 +14,7 @@ from tailproof.estimators.notes import Notes
 from tailproof.files.reshaping import Measurements, joined, pivoted, series_column
 from tailproof.files.source import NONE, Source
 from tailproof.files.table import Table, listed
-from tailproof.files.timeline import Timeline, describe_order, find_timeline, is_strict, show_time
+from tailproof.files.timeline import Timeline, describe_order, find_timeline, is_strict, show_time, suspected_timeline
 from tailproof.returns import log_returns
 
 
@@ -74,6 +74,8 @@ def _selected(table: Table, source: Source, fewest: int, most: int | None, notes
             "give a second file, or set --delimiter"
         )
     _require_few([table.names[j] for j in positions], None if wanted else most)
+    if timeline is None and source.log_returns and not source.date_column:
+        timeline = suspected_timeline(table, positions)
     columns = [table.numbers(j) for j in positions]
     frame = pd.DataFrame(dict(enumerate(columns)), copy=False)
     frame.columns = [column.name for column in columns]

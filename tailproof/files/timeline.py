@@ -14,6 +14,9 @@ from tailproof.files.source import NONE
 from tailproof.files.table import Table
 
 _SAMPLE = 200
+_FALLING = 0.95  # the share of steps
+_FALLING_WHOLE = 0.75
+_FEWEST_FALLS = 3
 _TIME_NAME = re.compile(
     r"(.*[ _.])?(date|datum|datetime|timestamp|epoch|fecha|dato|unix|yyyymm\w*)([ _.(].*)?|(?-i:.*[a-z]Date)"
     r"|(open[ _]?|close[ _]?|unix)?time( ?\(.*\))?|ts|dt|day|month|week|quarter|zeit|tag|jour"
@@ -156,12 +159,14 @@ def _from_numbers(table: Table, position: int, is_named: bool) -> Timeline | Non
         return None
     if (times := dates.from_digits(numbers)) is not None:
         return _timeline(table, [position], times)
-    is_label = position == 0 and is_strict(numbers) and sample.diff().nunique() < len(sample) / 4
+    is_regular = sample.diff().nunique() < len(sample) / 4
+    is_stamp = position == 0 and numbers.max() > 1e8 and numbers.max() < 2 * numbers.min()
+    is_label = is_strict(numbers) and (is_regular or is_stamp)
     if (is_named or is_label) and (counted := dates.from_count(numbers)):
         return _timeline(table, [position], *counted)
     if is_label and numbers.between(1800, 2100).all():
         return _timeline(table, [position], numbers, "years")
-    return _timeline(table, [position], numbers if is_in_order else None) if is_named else None
+    return _timeline(table, [position], numbers if dates.orderliness(numbers) == 1 else None) if is_named else None
 
 
 def _from_column(table: Table, position: int, is_named: bool) -> Timeline | None:
@@ -221,3 +226,22 @@ def find_timeline(table: Table, wanted: Sequence[str] | None, measured: Sequence
     # Dates that cannot be read outrank a mere counter, which may run either way.
     unread = [each for each in found if each.problem and not table.layout.numeric[each.positions[0]]]
     return next(iter(unread or sorted(found, key=lambda each: bool(each.problem))), None)
+
+
+def _may_hide_time(cells: pd.Series) -> bool:
+    """Numbers that mostly fall, as the days of a newest-first file do; or text that holds years or months."""
+    numbers = pd.to_numeric(cells, errors="coerce").astype(float).dropna()
+    if 2 * len(numbers) > len(cells):
+        steps = np.sign(numbers.diff().dropna())
+        share = _FALLING_WHOLE if (numbers % 1 == 0).all() else _FALLING
+        return bool((steps < 0).sum() > max(share * np.count_nonzero(steps), _FEWEST_FALLS))
+    texts = cells.astype(str)
+    is_dated = texts.str.contains(r"(?:^|\D)(?:19|20)\d\d(?:\D|$)") | texts.map(dates.month_of).notna()
+    return bool(is_dated.mean() > 0.9 and texts.nunique() > _FEWEST_FALLS)
+
+
+def suspected_timeline(table: Table, measured: Sequence[int]) -> Timeline | None:
+    """Where no time was recognised, a column that may still be one."""
+    unused = (j for j in range(len(table.names)) if j not in measured)
+    suspect = next((j for j in unused if _may_hide_time(table.cells(j).head(_SAMPLE))), None)
+    return None if suspect is None else _timeline(table, [suspect], None)

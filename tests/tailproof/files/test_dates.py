@@ -79,13 +79,18 @@ def test_a_table_without_a_header_may_open_with_its_date(saved):
         {"x": DAYS.strftime("%G-W%V-%u")},
         {"x": [*DAYS.strftime("%Y-%m-%d")[:-1], "soon"]},
         {"Time": HOURS.strftime("%H:%M")},
+        {"x": DAYS.strftime("%b %d")},
+        {"x": DAYS.strftime("%y%j")},
+        {"Date": DAYS.strftime("%d%m%Y")},
+        {"x": [f"FY{year}" for year in range(1960, 2020)]},
+        {"Y": DAYS.year, "M": DAYS.month, "D": DAYS.day},
     ],
 )
 def test_time_that_cannot_be_read_stops_returns_until_the_order_is_given(saved, times):
     path = saved(newest_first(**times))
     with pytest.raises(tp.InputError, match="looks like time.*--date-column"):
-        tp.read_table(path, log_returns=True)
-    np.testing.assert_allclose(tp.read_table(path, log_returns=True, date_column="none"), -RETURNS[::-1])
+        tp.read_table(path, ["a", "b"], log_returns=True)
+    np.testing.assert_allclose(tp.read_table(path, ["a", "b"], log_returns=True, date_column="none"), -RETURNS[::-1])
 
 
 def test_the_order_of_returns_is_always_explained(saved, cli):
