@@ -27,27 +27,26 @@ def _math(left: str, expression: sp.Basic) -> str:
     return f"```math\n{left} {shown}\n```"
 
 
-def _evidence(entries: list[Entry]) -> str:
-    """The first claim's values, or its reason where it is no formula."""
-    entry = next((entry for entry in entries if entry.verdict == "differs"), entries[0])
-    if not entry.quantity:
-        return f"for `{entry.id}`, {entry.printed} is printed; {entry.reason}."
-    at = "".join(f", {name} = {value}" for name, value in entry.point.items())
-    printed, derived = (float(value or "nan") for value in (entry.printed_value, entry.derived_value))
-    text = f"for `{entry.id}`{at}: printed {printed:.4g}, derived and by definition {derived:.4g}"
-    if entry.monte_carlo:
-        text += ", simulated {value:.3f} ± {standard_error:.3f}".format(**entry.monte_carlo)
-    return f"{text}."
+def _simulated(entries: list[Entry]) -> str:
+    """The first formula that simulation also refutes, if there is one."""
+    for entry in entries:
+        if entry.quantity and entry.monte_carlo:
+            at = ", ".join(f"{name} = {value}" for name, value in entry.point.items())
+            printed, derived = (float(value or "nan") for value in (entry.printed_value, entry.derived_value))
+            simulated = "{value:.3f} ± {standard_error:.3f}".format(**entry.monte_carlo)
+            return f"{entry.place}, at {at}: {simulated}, against {printed:.3f} printed and {derived:.3f} derived."
+    return ""
 
 
 def _confirmed(number: int, finding: Finding, entries: list[Entry]) -> list[str]:
     points = {
-        "Where": f"{CITATIONS[finding.paper]}. {finding.place}.",
+        "Where": f"{CITATIONS[finding.paper]}. {finding.place} (`{finding.id}`).",
         "Correction": finding.correction,
         "For a user": finding.consequence,
-        "Evidence": _evidence(entries),
+        "Simulation": _simulated(entries),
     }
-    return [f"### {number}. {finding.title}", "\n".join(f"- **{name}:** {text}" for name, text in points.items())]
+    lines = (f"- **{name}:** {text}" for name, text in points.items() if text)
+    return [f"### {number}. {finding.title}", "\n".join(lines)]
 
 
 def _undecided(findings: list[Finding], claims: dict[str, Entry]) -> list[str]:
