@@ -28,7 +28,9 @@ _LOG_EXCESSES = np.linspace(0, 6, 241) ** 2  # over eta
 
 @exclusive
 def _lambdified(arguments: tuple[sp.Symbol, ...], outputs: tuple[sp.Expr, ...]) -> Callable[..., list[Floats]]:
-    function = sp.lambdify(arguments, list(outputs), ["scipy", "numpy"], dummify=True)
+    # SymPy 1.13 prints Min and Max so that a number and an array cannot be mixed.
+    in_pieces = [sp.S(output).rewrite(sp.Min, sp.Max, sp.Piecewise) for output in outputs]
+    function = sp.lambdify(arguments, in_pieces, ["scipy", "numpy"], dummify=True)
 
     def broadcast(*values: Any) -> list[Floats]:
         arrays = np.broadcast_arrays(*(np.asarray(value, float) for value in values))

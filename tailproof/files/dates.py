@@ -134,12 +134,15 @@ def seconds_of_day(cells: pd.Series) -> Floats:
 
 
 def _is_monthly(times: pd.Series) -> bool:
-    return orderliness(times) == 1 or bool(times.diff().abs().median() < pd.Timedelta(days=200))
+    steps = times.diff().abs().dropna()
+    return orderliness(times) == 1 or bool((steps < pd.Timedelta(days=200)).sum() > len(steps) / 2)
 
 
 def _readings(cells: pd.Series) -> list[pd.Series]:
     """Under each order of day, month and year that the cells allow."""
-    texts = compute.utf8_lower(compute.utf8_normalize(pyarrow.array(cells.tolist(), pyarrow.string()), "NFKC"))
+    # Older versions of Arrow leave Korean syllables decomposed.
+    plain = [unicodedata.normalize("NFKC", cell) for cell in cells.tolist()]
+    texts = compute.utf8_lower(pyarrow.array(plain, pyarrow.string()))
     for pattern, replacement in _CLEANING:
         texts = compute.replace_substring_regex(texts, pattern, replacement)
     fields = _fields(texts, _DATE)
