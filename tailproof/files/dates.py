@@ -59,6 +59,10 @@ _LIKE_A_DATE = re.compile(
     r"|\d\d?[- ][a-z]{3}",
     re.IGNORECASE,
 )
+_DAY_FORMATS = ("%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%Y/%m/%d", "%d-%m-%Y", "%Y-%m-%d", "%Y.%m.%d", "%d-%b-%Y")
+_CLOCK_FORMATS = ("", " %H:%M", " %H:%M:%S", "-%H")
+_LONG_COLUMN = 10_000
+_SAMPLE_SIZE = 499
 _YEARS = (1700, 2250)
 _EPOCH_SECONDS = (1e8, 4.2e9)  # 1973 to 2103
 _EXCEL_DAYS = (10_000, 73_000)  # 1927 to 2099
@@ -182,12 +186,31 @@ def _likeliest(readings: list[pd.Series]) -> pd.Series | None:
     return best if is_clear else None
 
 
+def _by_one_format(cells: pd.Series) -> pd.Series | None:
+    """For a long column: a common format that gives the general reading of a sample, if it reads every cell."""
+    sample = cells.iloc[:: len(cells) // _SAMPLE_SIZE]
+    expected = _likeliest(_readings(sample))
+    if expected is None or expected.isna().any() or expected.dt.day.max() <= 12:
+        return None
+
+    def parsed(texts: pd.Series, style: str) -> pyarrow.Array:
+        return compute.strptime(pyarrow.array(texts), style, "s", error_is_null=True)
+
+    for style in (day + clock for day in _DAY_FORMATS for clock in _CLOCK_FORMATS):
+        if np.array_equal(parsed(sample, style).to_numpy(zero_copy_only=False), expected.to_numpy()):
+            times = parsed(cells, style)
+            return None if times.null_count else pd.Series(times.to_numpy(), cells.index)
+    return None
+
+
 def from_text(cells: pd.Series) -> pd.Series | None:
     """NaT where a cell is no date. None if day and month cannot be told apart."""
     if cells.head(20).str.fullmatch(_ISO).all():
         times = pd.to_datetime(cells, format="ISO8601", errors="coerce", utc=True).dt.tz_localize(None)
         if times.notna().all():
             return times
+    if len(cells) > _LONG_COLUMN and (quick := _by_one_format(cells)) is not None:
+        return quick
     chosen = _likeliest(_readings(cells))
     return None if chosen is None else chosen.set_axis(cells.index)
 

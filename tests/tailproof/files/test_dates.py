@@ -132,3 +132,13 @@ def test_two_files_are_joined_on_their_dates(saved, cli):
     assert "is the input file" in cli("fit", first, second, "-o", second).error
     later = saved(pd.DataFrame({"Date": HOURS, "Close": PRICES[:, 1]}).to_csv(index=False), "later.csv")
     assert "share no date" in cli("fit", first, later).error
+
+
+@pytest.mark.parametrize("style", ["%d.%m.%Y %H:%M", "%m/%d/%Y %H:%M:%S", "%Y-%m-%d-%H"])
+def test_a_long_column_of_dates_is_read_whole_and_a_bad_one_is_named(saved, style):
+    hours = pd.date_range("2001-01-01", periods=12_000, freq="h")
+    table = pd.DataFrame({"when": hours.strftime(style), "a": np.resize(PRICES[:, 0], 12_000)})
+    assert (tp.read_table(saved(table.to_csv(index=False))).index == hours).all()
+    table.loc[7001, "when"] = "soon"
+    with pytest.raises(tp.InputError, match="'soon' on line 7003"):
+        tp.read_table(saved(table.to_csv(index=False)), log_returns=True)
