@@ -89,8 +89,8 @@ def read_table(
     )
     found, notes = read_measurements(source, 1, None)
     frame, timeline = found.frame, found.timeline
-    if timeline is not None and timeline.times is not None and timeline.has_dates:
-        frame.index = pd.DatetimeIndex(timeline.times.reindex(frame.index), name="date")
+    if timeline is not None and timeline.dates is not None:
+        frame.index = pd.DatetimeIndex(timeline.dates.reindex(frame.index), name="date")
     else:
         frame.index = frame.index.rename("line")
         if timeline is not None and timeline.problem:

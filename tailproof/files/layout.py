@@ -11,12 +11,13 @@ from tailproof.core.errors import InputError
 from tailproof.files.cells import OPENING_LINES, SAMPLE_LINES, Grid
 from tailproof.files.dates import looks_like_dates
 from tailproof.files.header import Header, Row, find_header
-from tailproof.files.numbers import MISSING, is_missing, looks_numeric
+from tailproof.files.numbers import MISSING, decimal_marks, is_missing, looks_numeric
 from tailproof.files.source import Source
 
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|mean|average)\b:?", re.IGNORECASE)
 _BLANK_UNITS = {"", "-", "--", "\u2013", "\u2014", "mm"}  # missing values that a row of units holds too
 _MOST_DESCRIBING_ROWS = 4
+_COLUMNS_FOR_MARKS = 50
 _MOST_BREAKS = 2000
 _FEWEST_WIDE_ROWS = 10
 
@@ -35,6 +36,12 @@ class Layout:
     facts: dict[str, str] = field(default_factory=dict)
     footer: bool = False
     marks: set[str] = field(default_factory=set)  # the decimal marks of columns that are floats already
+
+    def proved_marks(self) -> set[str]:
+        """The decimal marks that the first rows show to be in use."""
+        columns = [self.body[j].head(SAMPLE_LINES) for j, is_number in enumerate(self.numeric) if is_number]
+        texts = (column for column in columns[:_COLUMNS_FOR_MARKS] if column.dtype.kind == "O")
+        return self.marks | decimal_marks(cell for text in texts for cell in text)
 
 
 def is_numeric_column(cells: pd.Series) -> bool:
@@ -170,7 +177,7 @@ def find_table(grid: Grid, source: Source) -> Layout:
     filled = grid.cells != ""
     written = grid.cells.loc[filled.any(axis=1), filled.any(axis=0)]
     written = written.set_axis(range(written.shape[1]), axis=1)
-    words = [word for word in source.missing_words if not looks_numeric(word)]
+    words = source.missing_texts
     cells = written.mask(written.isin(words), "NA") if words else written
     is_wide = (cells != "").sum(axis=1) > 1
     table_rows = cells[is_wide] if is_wide.sum() > _FEWEST_WIDE_ROWS else cells  # a long preamble has no say

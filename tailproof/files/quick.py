@@ -16,7 +16,7 @@ from tailproof.files import limits
 from tailproof.files.cells import text_grid
 from tailproof.files.decoding import decode
 from tailproof.files.layout import Layout, find_table
-from tailproof.files.numbers import MISSING, decimal_marks, is_missing, looks_numeric
+from tailproof.files.numbers import MISSING, is_missing
 from tailproof.files.source import Source
 
 SMALLEST_FILE = 2**20
@@ -68,17 +68,12 @@ def _has_blank_rows(table: pyarrow.Table, file: pyarrow.NativeFile, span: tuple[
     return blank.search(file.read_at(span[1], span[0])) is not None
 
 
-def _proved_marks(sample: Layout) -> set[str]:
-    columns = (sample.body[j].tolist() for j, is_numeric in enumerate(sample.numeric[:50]) if is_numeric)
-    return decimal_marks(cell for cells in columns for cell in cells)
-
-
 def _body(file: pyarrow.NativeFile, span: tuple[int, int], sample: Layout, source: Source) -> pd.DataFrame | None:
     mark = source.decimal or (min(sample.marks) if len(sample.marks) == 1 else None)
     types = {str(j): _column_type(sample.body[j], sample.numeric[j], mark, sample.delimiter) for j in sample.body}
     if not _NUMBER_TYPES & set(types.values()):  # nothing would stumble over a second table
         return None
-    words = [word for word in source.missing_words if not looks_numeric(word)]
+    words = source.missing_texts
     spellings = {spelling for word in MISSING for spelling in (word, word.upper(), word.title())}
     table = csv.read_csv(
         file.get_stream(*span),
@@ -114,7 +109,7 @@ def quick_layout(file: pyarrow.NativeFile, source: Source) -> Layout | None:
     is_line_for_line = len(grid.cells) >= len(head) + len(tail) - 1  # no cell holds a line break
     if not (is_regular and is_line_for_line) or sample.delimiter == " " or sample.footer:
         return None
-    sample.marks = _proved_marks(sample)
+    sample.marks = sample.proved_marks()
     start = sum(len(line) + 1 for line in head[: first - 1])
     after = sum(len(line) + 1 for line in tail[last - len(head) :])
     try:

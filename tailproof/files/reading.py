@@ -20,8 +20,8 @@ from tailproof.returns import log_returns
 
 def measured_positions(table: Table, timeline: Timeline | None, fewest: int) -> list[int]:
     candidates = table.candidates()
-    is_read = timeline is not None and not timeline.problem
-    untimed = [j for j in candidates if timeline is None or not is_read or j not in timeline.positions]
+    timed = () if timeline is None or timeline.problem else timeline.positions
+    untimed = [j for j in candidates if j not in timed]
     return untimed if len(untimed) >= min(fewest, len(candidates) - 1) else candidates
 
 
@@ -164,9 +164,8 @@ def _returns(found: Measurements, source: Source, notes: Notes) -> Measurements:
 
 
 def _note_repeats(found: Measurements, notes: Notes) -> None:
-    if found.timeline is None or found.timeline.times is None or not found.timeline.has_dates:
-        return
-    if is_strict(times := found.timeline.times):
+    times = None if found.timeline is None else found.timeline.dates
+    if times is None or is_strict(times):
         return
     times = times.loc[found.frame.index]
     if (repeated := times.duplicated()).any():

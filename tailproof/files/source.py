@@ -32,6 +32,10 @@ class Source:
         return [word.strip() for words in lists for word in words if word.lower() != NONE]
 
     @property
+    def missing_texts(self) -> list[str]:
+        return [word for word in self.missing_words if not looks_numeric(word)]
+
+    @property
     def detects_codes(self) -> bool:
         return NONE not in map(str.lower, self.missing or ())
 

@@ -15,7 +15,7 @@ from tailproof.files import archives, frames, workbooks
 from tailproof.files.cells import SAMPLE_LINES, text_grid
 from tailproof.files.decoding import decode
 from tailproof.files.layout import Layout, find_table
-from tailproof.files.numbers import MISSING, decimal_marks, looks_numeric, parse_column
+from tailproof.files.numbers import MISSING, looks_numeric, parse_column
 from tailproof.files.quick import quick_layout
 from tailproof.files.source import Source
 
@@ -89,9 +89,7 @@ class Table:
 
     @cached_property
     def _marks(self) -> set[str]:
-        texts = [self.cells(j).head(SAMPLE_LINES) for j, is_number in enumerate(self.layout.numeric) if is_number]
-        proved = decimal_marks(cell for text in texts[:50] if text.dtype.kind == "O" for cell in text)
-        return proved | self.layout.marks
+        return self.layout.proved_marks()
 
     @cached_property
     def _codes(self) -> list[float]:

@@ -53,8 +53,9 @@ class Timeline:
         return self.times
 
     @property
-    def has_dates(self) -> bool:
-        return self.times is not None and not self.problem and self.times.dtype.kind == "M"
+    def dates(self) -> pd.Series | None:
+        """The times, if they are dates and were all read."""
+        return self.times if self.times is not None and not self.problem and self.times.dtype.kind == "M" else None
 
 
 def show_time(time: object) -> str:
@@ -120,8 +121,8 @@ def _from_parts(table: Table, parts: dict[str, int]) -> Timeline:
 
 def _with_clock(table: Table, found: Timeline, among: Sequence[int]) -> Timeline:
     """Dates that repeat are completed by a column with the time of day."""
-    times = found.times
-    if times is None or not found.has_dates or len(among) == len(found.positions) or is_strict(times):
+    times = found.dates
+    if times is None or len(among) == len(found.positions) or is_strict(times):
         return found
     others = [j for j in among if j not in found.positions]
     for j in others:
@@ -220,7 +221,7 @@ def find_timeline(table: Table, wanted: Sequence[str] | None, measured: Sequence
     among = table.find_each(wanted) if wanted else [j for j in range(len(table.names)) if j not in measured]
     found = []
     for candidate in filter(None, _candidates(table, among, bool(wanted))):
-        if candidate.has_dates:
+        if candidate.dates is not None:
             return _with_clock(table, candidate, among)
         found.append(candidate)
     # Dates that cannot be read outrank a mere counter, which may run either way.
