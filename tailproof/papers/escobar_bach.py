@@ -15,8 +15,8 @@ from tailproof.core.types import Floats
 from tailproof.derivations import symbols
 from tailproof.derivations.quantities import QUANTITIES
 from tailproof.models import BPII, Cauchy, Logistic, TwoRays
-from tailproof.papers.exhibit import Exhibit, Run, agreement, count, entitle, panels, shared_legend, span
-from tailproof.plots.style import new_figure
+from tailproof.papers.exhibit import Exhibit, Run, agreement, count, entitle, panels, span
+from tailproof.plots.style import new_figure, shared_legend
 from tailproof.verify.simulations import delta_fits_with_estimated_tau
 
 _N = 1000

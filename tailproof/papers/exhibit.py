@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 
 from tailproof.core.errors import TailproofWarning
 from tailproof.files.writing import write_figure
-from tailproof.plots.style import axes, new_figure
+from tailproof.plots.style import axes, new_figure, reference_line
 from tailproof.simulation.engines import run_in_order, worker_count
 
 Agreement: TypeAlias = Literal["yes", "partly", "no", "not judged"]
@@ -102,11 +102,6 @@ def entitle(ax: Axes, title: object) -> None:
     ax.set_title(str(title), loc="left", fontsize="medium")
 
 
-def shared_legend(figure: Figure) -> None:
-    handles, names = figure.axes[0].get_legend_handles_labels()
-    figure.legend(handles, names, loc="outside lower center", ncols=min(len(names), 5), frameon=False, fontsize="small")
-
-
 def boxes(tables: dict[str, pd.DataFrame], ylabel: str, truth: float | None = None) -> Figure:
     """A panel for each table, and a box for each of its columns."""
     columns = min(len(tables), 2)
@@ -116,7 +111,7 @@ def boxes(tables: dict[str, pd.DataFrame], ylabel: str, truth: float | None = No
         ax.set_xticks(range(1, table.shape[1] + 1), table.columns, rotation=30, ha="right")
         entitle(ax, title)
         if truth is not None:
-            ax.axhline(truth, color="0.45", lw=0.8, ls=":")
+            reference_line(ax, truth)
     return figure
 
 

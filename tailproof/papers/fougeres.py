@@ -10,19 +10,8 @@ from tailproof.asymptotics.models.base import Model
 from tailproof.core.options import Estimable, StdfMethod
 from tailproof.core.types import Floats
 from tailproof.models import BPII, Archimax, Cauchy, Logistic, Normal, Student
-from tailproof.papers.exhibit import (
-    Exhibit,
-    Run,
-    agreement,
-    boxes,
-    count,
-    entitle,
-    panels,
-    shared_legend,
-    short_name,
-    span,
-)
-from tailproof.plots.style import reference_line
+from tailproof.papers.exhibit import Exhibit, Run, agreement, boxes, count, entitle, panels, short_name, span
+from tailproof.plots.style import reference_line, shared_legend
 
 N = 1000
 EMPIRICAL_K = [25, 50, 100, 200, 400, 800]

@@ -15,7 +15,8 @@ from tailproof.core.options import Margins
 from tailproof.derivations import symbols
 from tailproof.derivations.quantities.other_estimators import regression_information, regression_term
 from tailproof.models import Clayton, Gumbel, Mixture, Normal
-from tailproof.papers.exhibit import Exhibit, Run, agreement, count, entitle, panels, shared_legend, span
+from tailproof.papers.exhibit import Exhibit, Run, agreement, count, entitle, panels, span
+from tailproof.plots.style import shared_legend
 from tailproof.simulation.study import StudyMethod
 
 _ETA = 0.5
@@ -108,8 +109,7 @@ def _against_alpha(errors: pd.DataFrame) -> Figure:
             right.semilogy(curve.alpha, curve.mse, **style)
         right.set_ylabel("MSE")
         entitle(left, name)
-    handles, labels = grid[0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=3, frameon=False, fontsize="small")
+    shared_legend(figure, 3)
     return figure
 
 

@@ -10,8 +10,8 @@ from tailproof.derivations.printed.claim import TableRow
 from tailproof.derivations.printed.threshold_tables import TABLE_5_TRUTH, TABLES
 from tailproof.model_names import parse_model
 from tailproof.models import FGM, Normal
-from tailproof.papers.exhibit import Exhibit, Run, agreement, count, entitle, panels, shared_legend, span, without_data
-from tailproof.plots.style import new_figure, reference_line
+from tailproof.papers.exhibit import Exhibit, Run, agreement, count, entitle, panels, span, without_data
+from tailproof.plots.style import new_figure, reference_line, shared_legend
 
 _ON_LOSS_ALAE = "On Loss-ALAE all three estimators give about 0.80, at k of 419 to 484."
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tailproof.core.errors import InputError
-from tailproof.plots.style import axes, label, reference_line
+from tailproof.plots.style import axes, label, reference_line, shared_legend
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,6 +56,5 @@ def study_panels(table: pd.DataFrame, figure: Figure | None) -> Figure:
         if rows["mean"].max() > 1.5 > rows["mean"].median():
             left.set_ylim(0, 1.5)  # the smallest m would otherwise flatten the rest
         left.set_title(label(model), loc="left", fontsize="medium", parse_math=False)
-    handles, names = figure.axes[0].get_legend_handles_labels()
-    figure.legend(handles, names, loc="outside lower center", ncols=min(len(names), 5), frameon=False, fontsize="small")
+    shared_legend(figure)
     return figure

@@ -58,6 +58,13 @@ def legend(ax: Axes, **options: Any) -> None:
         text.set_parse_math(False)
 
 
+def shared_legend(figure: Figure, most_columns: int = 5) -> None:
+    """The first panel's legend, below them all."""
+    handles, names = figure.axes[0].get_legend_handles_labels()
+    columns = min(len(names), most_columns)
+    figure.legend(handles, names, loc="outside lower center", ncols=columns, frameon=False, fontsize="small")
+
+
 def line_with_band(
     ax: Axes, x: Floats | Integers, y: Floats, band: Iterable[Any] | None, name: str | None = None, **style: Any
 ) -> Line2D:
