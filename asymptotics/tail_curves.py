@@ -4,7 +4,7 @@ docs/joint-tail.md lists the prior, and says how its constants were chosen.
 """
 
 from dataclasses import dataclass, fields, replace
-from functools import cache
+from functools import cache, cached_property, lru_cache
 from statistics import NormalDist
 from typing import Self
 
@@ -39,39 +39,59 @@ def even_sequence(count: int, dimension: int) -> Floats:
 
 @cache
 def even_normals(count: int, dimension: int) -> Floats:
-    normals = np.array(list(map(NormalDist().inv_cdf, even_sequence(count, dimension).tolist())))
+    if dimension < len(_PRIMES):
+        normals = np.array(list(map(NormalDist().inv_cdf, even_sequence(count, dimension).tolist())))
+    else:  # higher coordinates of the sequence are correlated, so these are fixed shuffles of the first
+        normals = np.random.default_rng(dimension).permutation(even_normals(count, 0))
     normals.flags.writeable = False
     return normals
 
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """One entry a curve. `limit` is its true eta: that of the hidden power if it has one, and else `eta`."""
+    """One entry a curve. `hidden_eta` is the true eta of a pair, and `power` extends the curve to more columns."""
 
     eta: Floats
     start: Floats
     tau: Floats
     bend: Floats
     hidden_share: Floats
-    limit: Floats
+    hidden_eta: Floats
+    power: Floats
 
     def __getitem__(self, chosen: Flags | Integers) -> Self:
-        return type(self)(*(values[chosen] for values in vars(self).values()))
+        return type(self)(*(getattr(self, part.name)[chosen] for part in fields(self)))
 
     @property
+    def _of_pair(self) -> tuple[Floats, ...]:
+        return self.eta, self.start, self.tau, self.bend, self.hidden_share, self.hidden_eta
+
+    @cached_property
+    def _is_pair(self) -> bool:
+        return bool((self.power == 1).all())
+
+    @cached_property
+    def limit(self) -> Floats:
+        """The true eta."""
+        return self.hidden_eta if self._is_pair else 1 / derived.powered_exponent(1 / self.hidden_eta, self.power)
+
+    @cached_property
     def first_exponent(self) -> Floats:
-        return derived.first_exponent(*vars(self).values())
+        return derived.powered_exponent(derived.first_exponent(*self._of_pair), self.power)
 
     def log_q(self, log_t: Floats) -> Floats:
         """log q(t) - log q(1/2), for t up to 1/2. The last axis is that of the curves."""
-        return derived.log_curve(-np.log(2) - log_t, *vars(self).values())
+        depth = -np.log(2) - log_t
+        of_pair = derived.log_curve(depth, *self._of_pair)
+        return of_pair if self._is_pair else derived.powered_curve(depth, of_pair, self.power)
 
 
 class _Draws:
     """Evenly spread values of each parameter, for one kind of curve."""
 
-    def __init__(self, weight: float) -> None:
+    def __init__(self, weight: float, columns: int) -> None:
         self.count = round(weight * _CURVES)
+        self.columns = columns
 
     def even(self, dimension: int, low: float, high: float) -> Floats:
         return low + (high - low) * even_sequence(self.count, dimension)
@@ -86,13 +106,16 @@ class _Draws:
         tau: tuple[float, float],
         bend: tuple[float, float],
         hidden_share: Floats | float = 0.0,
-        limit: Floats | None = None,
+        hidden_eta: Floats | None = None,
+        power: Floats | None = None,
     ) -> Curves:
-        """tau is even on a log scale between its bounds, and bend on a plain one."""
+        """tau is even on a log scale between its bounds, and bend on a plain one. So is the power, by default."""
         bends = self.even(3, *bend)
         bends[np.abs(bends) < _SMALLEST_BEND] = _SMALLEST_BEND
         taus = np.exp(self.even(2, *np.log(tau)))
-        return Curves(*np.broadcast_arrays(eta, start, taus, bends, hidden_share, eta if limit is None else limit))
+        hidden = eta if hidden_eta is None else hidden_eta
+        powers = self.even(5, 1, self.columns - 1) if power is None else power
+        return Curves(*np.broadcast_arrays(eta, start, taus, bends, hidden_share, hidden, powers))
 
 
 _SMOOTH_TAU = (0.45, 0.8)
@@ -105,8 +128,13 @@ def _dependent(draws: _Draws) -> Curves:
 
 
 def _smooth(draws: _Draws) -> Curves:
-    """A density that is finite and positive in the corner gives eta = 1/2. A slight blur lets in its neighbours."""
-    return draws.curves(0.5 + 0.01 * draws.normal(0), draws.even(1, 0.15, 1), _SMOOTH_TAU, _SMOOTH_BEND)
+    """A density that is finite and positive in the corner gives eta = 1/2. A slight blur lets in its neighbours.
+
+    With more columns eta is one over their number, or over that of the groups which rise together.
+    """
+    eta = 0.5 + 0.01 * draws.normal(0)
+    groups = np.minimum(np.floor(draws.even(5, 2, 2 * draws.columns)), draws.columns)
+    return draws.curves(eta, draws.even(1, 0.15, 1), _SMOOTH_TAU, _SMOOTH_BEND, power=groups - 1)
 
 
 def _slowly_varying(draws: _Draws) -> Curves:
@@ -138,10 +166,10 @@ def _anything(draws: _Draws) -> Curves:
 _KINDS = {_dependent: 0.24, _smooth: 0.31, _slowly_varying: 0.35, _hidden: 0.04, _turning: 0.02, _anything: 0.04}
 
 
-@cache
-def prior() -> Curves:
+@lru_cache(maxsize=16)
+def prior(columns: int = 2) -> Curves:
     """Equally likely curves, by rising limit."""
-    kinds = [kind(_Draws(weight)) for kind, weight in _KINDS.items()]
+    kinds = [kind(_Draws(weight, columns)) for kind, weight in _KINDS.items()]
     curves = Curves(*(np.concatenate([getattr(kind, part.name) for kind in kinds]) for part in fields(Curves)))
     exists = derived.final_factor(curves.eta, curves.start, curves.tau, curves.bend) > _LEAST_FINAL_FACTOR
     curves = curves[exists & (curves.start <= 1)]

@@ -45,6 +45,19 @@ def first_exponent() -> sp.Expr:
     return sp.cancel(-sp.diff(log_curve(), depth).subs(depth, 0))
 
 
+# For more than two columns, q(t) / t is a power of a pair's: d - 1 for independent columns, 1 for copies of a pair.
+power, pair_log_curve, pair_exponent = sp.symbols("power pair_log_curve pair_exponent", real=True)
+
+
+def powered_curve() -> sp.Expr:
+    return -depth + power * (pair_log_curve + depth)
+
+
+def powered_exponent() -> sp.Expr:
+    """-slope, wherever that of the pair's curve is `pair_exponent`."""
+    return -sp.diff(powered_curve().subs(pair_log_curve, -pair_exponent * depth), depth)
+
+
 # Off the diagonal, in terms of rarer = -log x >= commoner = -log y.
 rarer, commoner = sp.symbols("rarer commoner", positive=True)
 log_q_between, log_q_commoner = sp.symbols("log_q_between log_q_commoner", negative=True)
@@ -70,6 +83,19 @@ def log_common_shock() -> sp.Expr:
 def log_corner() -> sp.Expr:
     """A blend of the two, which agree on the diagonal, under independence and under perfect dependence."""
     return blend * log_inverted_logistic() + (1 - blend) * log_common_shock()
+
+
+columns, exponent = sp.symbols("columns exponent", positive=True)
+
+
+def logistic_exponent() -> sp.Expr:
+    """log q / log t for so many columns of an inverted logistic copula. It is L(1, ..., 1)."""
+    return columns**dependence
+
+
+def matching_dependence() -> sp.Expr:
+    """The parameter for which that is `exponent`."""
+    return sp.solve(logistic_exponent() - exponent, dependence)[0]
 
 
 def rank_factor() -> sp.Expr:

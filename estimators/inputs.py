@@ -143,8 +143,13 @@ def _name(column: Any, default: str) -> str:
     return default if name is None or name == "" else str(name)
 
 
+def several(columns: Sequence[Any], nan_policy: NanPolicy) -> Columns:
+    defaults = "xyz" if len(columns) <= 3 else [f"column {j}" for j in range(len(columns))]
+    return _checked(list(columns), tuple(map(_name, columns, defaults)), nan_policy)
+
+
 def pair(x: Column, y: Column, nan_policy: NanPolicy) -> Columns:
-    return _checked([x, y], (_name(x, "x"), _name(y, "y")), nan_policy)
+    return several((x, y), nan_policy)
 
 
 def split_table(data: Any) -> tuple[list[Any], tuple[str, ...]]:
@@ -170,3 +175,7 @@ def split_table(data: Any) -> tuple[list[Any], tuple[str, ...]]:
 
 def table(data: Table, nan_policy: NanPolicy) -> Columns:
     return _checked(*split_table(data), nan_policy)
+
+
+def table_or_several(x: Any, y: Column | None, more: Sequence[Column], nan_policy: NanPolicy) -> Columns:
+    return table(x, nan_policy) if y is None and not more else several([x, y, *more], nan_policy)

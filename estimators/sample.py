@@ -7,24 +7,27 @@ from typing import Self
 import numpy as np
 
 from tailproof.core.errors import InputError
-from tailproof.core.options import RNG, TAIL, TIES, Tail, Ties
+from tailproof.core.options import RNG, TAIL, TAILS, TIES, Tail, Tails, Ties
+from tailproof.core.text import listing
 from tailproof.core.types import Floats, Seed
 from tailproof.estimators.inputs import Columns
 from tailproof.estimators.notes import Notes
 from tailproof.estimators.ranks import RankedColumn, rank_columns
 
 
-def tail_signs(tail: Tail, count: int) -> list[int]:
+def tail_signs(tail: Tails, count: int) -> list[int]:
     """The sign that turns each column's chosen tail upwards."""
-    sides = TAIL.checked(tail).split("-")
+    sides = TAILS.checked(tail).split("-")
     if len(sides) == 1:
         sides *= count
     if len(sides) != count:
-        raise InputError(f"tail {tail} names two columns but there are {count}; use upper or lower")
+        raise InputError(
+            f"tail {tail} names {len(sides)} columns but there are {count}; use upper, lower, or one for each"
+        )
     return [1 if side == "upper" else -1 for side in sides]
 
 
-def oriented(values: Sequence[Floats], tail: Tail) -> list[Floats]:
+def oriented(values: Sequence[Floats], tail: Tails) -> list[Floats]:
     """The columns with the chosen tail at the top."""
     signs = tail_signs(tail, len(values))
     return [column if sign > 0 else -column for column, sign in zip(values, signs, strict=True)]
@@ -41,8 +44,9 @@ class RankedSample:
 
     @classmethod
     def of(
-        cls, columns: Columns, tail: Tail = TAIL.default, ties: Ties = TIES.default, rng: Seed = RNG.default
+        cls, columns: Columns, tail: Tails = TAIL.default, ties: Ties = TIES.default, rng: Seed = RNG.default
     ) -> Self:
+        tail = TAILS.checked(tail)
         return cls(columns, tuple(rank_columns(oriented(columns.values, tail), ties, rng)), tail, ties)
 
     @classmethod
@@ -62,6 +66,20 @@ class RankedSample:
     def ranks(self) -> tuple[Floats, ...]:
         return tuple(column.ranks for column in self.ranked)
 
+    @property
+    def signs(self) -> list[int]:
+        return tail_signs(self.tail, len(self.ranked))
+
+    def position(self, argument: str, column: object) -> int:
+        """Of a column given by its name, or by its place from 0."""
+        count = len(self.names)
+        if isinstance(column, str) and column in self.names:
+            return self.names.index(column)
+        if isinstance(column, int | np.integer) and 0 <= column < count:
+            return int(column)
+        choices = listing([*map(str, range(count)), *self.names], "or")
+        raise InputError(f"{argument} must be {choices:.200}; got {column!r:.40}")
+
     def new_notes(self, quiet: bool = False) -> Notes:
         """The notes of one analysis, opening with those on the sample."""
         return Notes(quiet, self.columns.notes)
@@ -69,7 +87,9 @@ class RankedSample:
     def select(self, positions: Sequence[int]) -> Self:
         values = tuple(self.columns.values[j] for j in positions)
         columns = replace(self.columns, values=values, names=tuple(self.names[j] for j in positions))
-        return replace(self, columns=columns, ranked=tuple(self.ranked[j] for j in positions))
+        sides = self.tail.split("-")
+        tail = self.tail if len(sides) == 1 else TAILS.checked([sides[j] for j in positions])
+        return replace(self, columns=columns, ranked=tuple(self.ranked[j] for j in positions), tail=tail)
 
     def detached(self) -> Self:
         """With its own copy of the values, for a result that reads them after the caller may have changed theirs."""

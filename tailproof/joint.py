@@ -1,8 +1,7 @@
 """The joint tail: the public function."""
 
 from tailproof.core.docstrings import documented
-from tailproof.core.errors import InputError
-from tailproof.core.options import NAN_POLICY, ROBUST, TAIL, NanPolicy, Tail
+from tailproof.core.options import NAN_POLICY, ROBUST, TAIL, NanPolicy, Tails
 from tailproof.core.types import Column, Table
 from tailproof.estimators import inputs
 from tailproof.estimators.joint.fit import fit_joint_tail
@@ -14,21 +13,21 @@ from tailproof.estimators.sample import RankedSample
 def joint_tail(
     x: Column | Table,
     y: Column | None = None,
-    *,
-    tail: Tail = TAIL.default,
+    *more: Column,
+    tail: Tails = TAIL.default,
     robust: bool = ROBUST.default,
     nan_policy: NanPolicy = NAN_POLICY.default,
 ) -> JointTail:
     """Do two risks blow up together? One fit gives eta, a verdict and joint probabilities, with nothing to tune.
 
-    It counts the rows that are extreme in both columns at many depths, and averages over thousands of tail curves
+    It counts the rows that are extreme in every column at many depths, and averages over thousands of tail curves
     by how well each explains those counts. Rows are taken as independent.
 
     Parameters
     ----------
-    x, y : array_like
-        Two columns of equal length; or, as `x` alone, a table of two columns. Ties, caps and zeros are allowed.
-    {TAIL}
+    x, y, *more : array_like
+        Two or more columns of equal length; or, as `x` alone, a table of them. Ties, caps and zeros are allowed.
+    {TAILS}
     {ROBUST}
     {NAN_POLICY}
 
@@ -49,7 +48,5 @@ def joint_tail(
     >>> round(fit.conditional_probability(levels=(0.999, 0.999)).value, 1)
     0.5
     """
-    columns = inputs.table(x, nan_policy) if y is None else inputs.pair(x, y, nan_policy)  # type: ignore[arg-type]
-    if len(columns.names) != 2:
-        raise InputError(f"the joint tail takes two columns, and the table has {len(columns.names)}; choose two")
+    columns = inputs.table_or_several(x, y, more, nan_policy)
     return fit_joint_tail(RankedSample.of(columns, tail).detached(), ROBUST.checked(robust))

@@ -22,6 +22,26 @@ def final_factor(eta: Any, start: Any, tau: Any, bend: Any) -> Any:
     return -bend*(eta - start)*(1.0/(eta))*(1.0/(start))*(1.0/(tau)) + 1
 
 
+def powered_curve(depth: Any, pair_log_curve: Any, power: Any) -> Any:
+    """For more columns."""
+    return -depth + power*(depth + pair_log_curve)
+
+
+def powered_exponent(pair_exponent: Any, power: Any) -> Any:
+    """Its d log q / d log t."""
+    return -power*(1 - pair_exponent) + 1
+
+
+def logistic_exponent(columns: Any, s: Any) -> Any:
+    """log q / log t, if inverted."""
+    return columns**s
+
+
+def matching_dependence(columns: Any, exponent: Any) -> Any:
+    """Its inverse."""
+    return (1.0/(log(columns)))*log(exponent)
+
+
 def log_corner(rarer: Any, commoner: Any, log_q_between: Any, log_q_commoner: Any, blend: Any) -> Any:
     """log P(U < x, V < y), from q at sqrt(x y) and at y."""
     _0 = log((-2*log_q_between*(1.0/(commoner + rarer)))**(1.0/(log(2))))

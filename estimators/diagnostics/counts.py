@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,7 +11,7 @@ from tailproof.core import checks
 from tailproof.core.display import Result, TableColumns, View, plotter
 from tailproof.core.docstrings import documented
 from tailproof.core.options import LEVEL
-from tailproof.core.text import p_text
+from tailproof.core.text import all_of, p_text
 from tailproof.core.types import Floats, Integers
 from tailproof.estimators.joint.posterior import DISAGREEMENT, Posterior, count_dispersion
 
@@ -28,9 +28,9 @@ class CountCheck(Result):
     Attributes
     ----------
     levels : ndarray
-        The quantile levels, the same for both columns unless ties part them.
+        The quantile levels, the same for all columns unless ties part them.
     observed, fitted : ndarray
-        How many rows are beyond each level in both columns, and how many the curves expect, given the first count.
+        How many rows are beyond each level in every column, and how many the curves expect, given the first count.
     low, high : ndarray
         Where 95% of observed counts would lie, at each level on its own.
     independent : ndarray
@@ -49,6 +49,8 @@ class CountCheck(Result):
     independent: Floats
     p_value: float
     agrees: bool
+    _rows: int = field(repr=False)
+    _columns: int = field(repr=False)
 
     def _headline(self) -> dict[str, object]:
         return {"agrees": self.agrees, "p_value": self.p_value, "levels": self.levels}
@@ -68,7 +70,9 @@ class CountCheck(Result):
         return f"observed and fitted counts {'agree' if self.agrees else 'disagree'} ({p_text(self.p_value)})"
 
     def _view(self) -> View:
-        return View(f"Rows beyond each level in both columns: {self._finding()}", table=self._table())
+        return View(
+            f"Rows beyond each level in {all_of(self._columns)} columns: {self._finding()}", table=self._table()
+        )
 
     @documented
     def plot(self, ax: Axes | None = None) -> Axes:
@@ -99,7 +103,9 @@ def check_counts(posterior: Posterior) -> CountCheck:
     reach = checks.normal_quantile(LEVEL.default) * np.sqrt(variance)
     low = np.maximum(np.sqrt(fitted) - reach, 0) ** 2
     high = np.minimum((np.sqrt(fitted) + reach) ** 2, ladder.ranks.min(axis=0))
-    tails = np.sqrt(ladder.ranks.prod(axis=0, dtype=float)) / ladder.n
+    tails = np.exp(ladder.log_t)
+    independent = ladder.n * tails**ladder.columns
+    agrees = p_value >= DISAGREEMENT
     return CountCheck(
-        1 - tails, ladder.counts, fitted, low, high, ladder.n * tails**2, p_value, p_value >= DISAGREEMENT
+        1 - tails, ladder.counts, fitted, low, high, independent, p_value, agrees, ladder.n, ladder.columns
     )

@@ -1,8 +1,10 @@
-"""Rows that are grossly extreme in both columns.
+"""Rows that are grossly extreme in every column.
 
 The chance that one column is extreme, given that the other is, does not grow with rarity under any usual copula.
 So a top corner that is far fuller than the ring around it holds something else.
 """
+
+from functools import reduce
 
 import numpy as np
 
@@ -46,8 +48,8 @@ def gross_rows(sample: RankedSample) -> Integers:
     """The rows of the corner that stands out most, the most extreme first; none if no corner does."""
     largest = max(int(_LARGEST_CORNER * sample.n), 3)
     widest = min(max(_RING_TIMES * largest, largest + _RING_RANKS), sample.n // 2)
-    rows = np.flatnonzero((sample.ranks[0] <= widest) & (sample.ranks[1] <= widest))
-    depths = np.maximum(*(_last_ranks(column, rows) for column in sample.ranked))
+    rows = np.flatnonzero(reduce(np.logical_and, (ranks <= widest for ranks in sample.ranks)))
+    depths = reduce(np.maximum, (_last_ranks(column, rows) for column in sample.ranked))
     within = np.bincount(depths, minlength=widest + 1).cumsum().astype(float)
     sides = np.flatnonzero(np.diff(within[: largest + 1])) + 1
     if not len(sides):
@@ -55,7 +57,8 @@ def gross_rows(sample: RankedSample) -> Integers:
     rings = np.minimum(np.maximum(_RING_TIMES * sides, sides + _RING_RANKS), widest)
     inner = within[sides]
     outer = within[rings] - inner
-    outer_trials = np.maximum(np.minimum(*(_whole_groups(column, rings) for column in sample.ranked)) - inner, 1)
+    ring_rows = reduce(np.minimum, (_whole_groups(column, rings) for column in sample.ranked))
+    outer_trials = np.maximum(ring_rows - inner, 1)
     apart = _log_likelihood(inner, sides.astype(float)) + _log_likelihood(outer, outer_trials)
     together = _log_likelihood(inner + outer, sides + outer_trials)
     is_gross = inner * (outer_trials - outer) > _LEAST_ODDS_RATIO * (sides - inner) * (outer + 0.5)

@@ -8,39 +8,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from tailproof.asymptotics.generated.joint_tail import log_corner
 from tailproof.asymptotics.tail_curves import even_normals
 from tailproof.core.types import Floats
-from tailproof.estimators.joint.ladder import ladder_towards
+from tailproof.estimators.joint.ladder import ladder_towards, skew_between
 from tailproof.estimators.joint.posterior import DRAWS, Posterior, Steps, count_dispersion
+from tailproof.estimators.joint.surface import Surface
 from tailproof.estimators.sample import RankedSample
 
-_USUAL_BLEND = 0.75
 _BLEND_SPREAD = 0.45
-_JUST_APART = 1 + 1e-9  # keeps perfect dependence inside the inverted logistic family
-_LEAST_DEPTH = 1e-9
 _SHARES = (1e-100, 1 - 1e-9)
 _ASYMMETRY = 1.2  # times the variance of a count: ranking removes less of it when the columns play unlike parts
 _UNSEEN_SKEW_ERROR = 0.15
 # Where fewer rows than this are expected, the error of a curve grows with what it takes off the conditional chance.
 _ENOUGH_ROWS = 20
 _EXTRAPOLATION_ERROR = 0.22
-
-
-def _log_corners(posterior: Posterior, log_tails: Floats) -> tuple[Floats, Floats]:
-    """At the usual blend, and the slope in the blend.
-
-    The first axis of `log_tails` holds the two sides, and the last is that of the curves.
-    """
-    rarer = np.maximum(-log_tails.min(axis=0), _LEAST_DEPTH)
-    commoner = np.maximum(-log_tails.max(axis=0), _LEAST_DEPTH)
-    between = (rarer + commoner) / 2
-    log_q = posterior.log_q(-between)
-    if (rarer == commoner).all():
-        return log_q, np.zeros_like(log_q)
-    known = (rarer, commoner, np.minimum(log_q, -between * _JUST_APART), posterior.log_q(-commoner))
-    usual, further = log_corner(*known, _USUAL_BLEND + np.arange(2).reshape(2, *[1] * log_q.ndim))
-    return usual, further - usual
 
 
 def _blend_changes(steps: Steps, log_shares: Floats, slopes: Floats) -> Floats:
@@ -66,9 +47,10 @@ class Corner:
 
     def __init__(self, sample: RankedSample, posterior: Posterior, tails: Floats) -> None:
         self._posterior = posterior
+        self._surface = Surface.towards(sample, posterior, tails)
         self._ladder = ladder = ladder_towards(sample, tails)
         steps = replace(posterior.steps, ladder=ladder)
-        usual, slopes = _log_corners(posterior, ladder.log_tails[..., None])
+        usual, slopes = self._surface.log_corners(ladder.log_tails[..., None])
         self._blend_changes = _blend_changes(steps, np.diff(usual, axis=0), np.diff(slopes, axis=0))
         by_curve = usual + slopes * self._blend_changes
         log_shares, variances = _shrunk_steps(steps, np.diff(by_curve, axis=0))
@@ -82,7 +64,7 @@ class Corner:
 
     def _centres(self, tails: Floats) -> tuple[Floats, Floats]:
         """Each curve's log probability, and the standard deviation that is left about it."""
-        log_tails = np.broadcast_to(np.log(tails), (2, DRAWS))
+        log_tails = np.broadcast_to(np.log(tails), (len(tails), DRAWS))
         rungs = np.arange(len(self._ladder.log_t))
         place = np.interp(-log_tails.mean(axis=0), -self._ladder.log_t, rungs)
         lower = place.astype(np.intp)
@@ -92,8 +74,9 @@ class Corner:
             below = values[lower, np.arange(DRAWS)]
             return below + (place - lower) * (values[upper, np.arange(DRAWS)] - below)
 
-        unseen_skew = log_tails[0] - log_tails[1] - np.interp(place, rungs, self._ladder.skew)
-        usual, slopes = _log_corners(self._posterior, log_tails)
+        on_path = np.array([np.interp(place, rungs, offsets) for offsets in self._ladder.offsets])
+        unseen_skew = skew_between(log_tails - log_tails.mean(axis=0), on_path)
+        usual, slopes = self._surface.log_corners(log_tails)
         centre = usual + slopes * self._blend_changes + at_place(self._shifts)
         beyond = np.maximum(np.log(_ENOUGH_ROWS / self._ladder.n) - centre, 0)
         fall = beyond * (1 - self._posterior.draws[0].limit)

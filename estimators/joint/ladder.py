@@ -1,13 +1,18 @@
 """Nested corners of the ranks, and the number of rows in each."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import le
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tailproof.core.types import Floats, Integers
 from tailproof.estimators.ranks import TieGroups
 from tailproof.estimators.sample import RankedSample
+
+Rungs: TypeAlias = NDArray[np.int8]  # a number of rungs for each row
 
 _STEP = np.sqrt(2)
 _DEEPEST_RANK = 2
@@ -21,6 +26,10 @@ class Ladder:
     n: int
     ranks: Integers
     counts: Integers
+
+    @property
+    def columns(self) -> int:
+        return len(self.ranks)
 
     @property
     def widest(self) -> float:
@@ -37,9 +46,14 @@ class Ladder:
         return self.log_tails.mean(axis=0)
 
     @cached_property
-    def skew(self) -> Floats:
-        """The log ratio of the sides."""
-        return self.log_tails[0] - self.log_tails[1]
+    def offsets(self) -> Floats:
+        """How far each side is from the diagonal."""
+        return self.log_tails - self.log_t
+
+
+def skew_between(offsets: Floats, others: Floats) -> Floats:
+    """How unlike two corners are in shape. For two columns it is the change in the log ratio of the sides."""
+    return 2 * np.sqrt(np.mean((offsets - others) ** 2, axis=0))
 
 
 def _between_groups(ranks: Floats, groups: TieGroups, n: int) -> Integers:
@@ -58,28 +72,34 @@ def _deepening(ranks: Integers) -> Integers:
     """The rungs that lie strictly inside the one before."""
     kept = [ranks[:, 0].tolist()]
     for rung in ranks.T.tolist():
-        if rung != kept[-1] and rung[0] <= kept[-1][0] and rung[1] <= kept[-1][1]:
+        if rung != kept[-1] and all(map(le, rung, kept[-1])):
             kept.append(rung)
     return np.array(kept).T
 
 
-def deepest_rungs(ranks: tuple[Floats, ...], rungs: Integers) -> Integers:
+def rungs_holding(ranks: Floats, sides: Integers) -> Rungs:
+    """For each row, the number of rungs whose side in this column reaches it."""
+    widths = np.diff(sides[::-1], prepend=-1, append=len(ranks))
+    by_rank = np.arange(len(sides), -1, -1, dtype=np.int8).repeat(widths)
+    return by_rank[ranks.astype(np.intp)]
+
+
+def deepest_rungs(ranks: tuple[Floats, ...], rungs: Integers) -> Rungs:
     """For each row, the number of rungs that hold it."""
-    held = []
-    for column, sides in zip(ranks, rungs, strict=True):
-        widths = np.diff(sides[::-1], prepend=-1, append=len(column))
-        by_rank = np.arange(len(sides), -1, -1, dtype=np.int8).repeat(widths)
-        held.append(by_rank[column.astype(np.intp)])
-    return np.minimum(*held)
+    return reduce(np.minimum, map(rungs_holding, ranks, rungs))
+
+
+def counts_from(tally: Integers) -> Integers:
+    """The rows in each rung, from how many are held by no rung, by one, and so on along the last axis."""
+    return tally[..., :0:-1].cumsum(axis=-1)[..., ::-1]
 
 
 def count_rows(ranks: tuple[Floats, ...], rungs: Integers) -> Integers:
-    tally = np.bincount(deepest_rungs(ranks, rungs), minlength=rungs.shape[1] + 1)
-    return tally[:0:-1].cumsum()[::-1]
+    return counts_from(np.bincount(deepest_rungs(ranks, rungs), minlength=rungs.shape[1] + 1))
 
 
 def _ladder(sample: RankedSample, wanted: Floats, found: Integers) -> Ladder:
-    stray = np.abs(np.log(found[0] / found[1] * wanted[1] / wanted[0]))
+    stray = np.ptp(np.log(found / wanted), axis=0)
     rungs = _deepening(found[:, stray <= max(_FURTHEST_OFF_PATH, stray.min())])
     return Ladder(sample.n, rungs, count_rows(sample.ranks, rungs))
 
@@ -96,16 +116,16 @@ def _snapped(sample: RankedSample, wanted: Floats) -> Integers:
 
 
 def diagonal_ladder(sample: RankedSample) -> Ladder:
-    """Where ties move a rung in one column, the other follows it."""
-    wanted = np.tile(_depths(sample.n), (2, 1))
+    """Where ties move a rung in one column, the others follow it."""
+    wanted = np.tile(_depths(sample.n), (len(sample.ranked), 1))
     found = _snapped(sample, wanted)
     moved_most = np.abs(np.log(found / wanted)).argmax(axis=0)
-    followed = np.tile(found[moved_most, np.arange(found.shape[1])], (2, 1))
+    followed = np.tile(found[moved_most, np.arange(found.shape[1])], (len(sample.ranked), 1))
     return _ladder(sample, wanted, _snapped(sample, followed.astype(float)))
 
 
 def ladder_towards(sample: RankedSample, tails: Floats) -> Ladder:
-    """Along the straight line, in log tail probabilities, from the two medians through `tails`."""
+    """Along the straight line, in log tail probabilities, from the medians through `tails`."""
     beyond_median = np.maximum(-np.log(2 * tails), 0)[:, None]
     if np.ptp(beyond_median) == 0 and tails.max() <= 0.5:
         return diagonal_ladder(sample)

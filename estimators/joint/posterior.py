@@ -14,7 +14,7 @@ import numpy as np
 from tailproof.asymptotics.generated.joint_tail import rank_factor, step_factor
 from tailproof.asymptotics.tail_curves import Curves, prior
 from tailproof.core.types import Floats, Values
-from tailproof.estimators.joint.ladder import Ladder
+from tailproof.estimators.joint.ladder import Ladder, skew_between
 
 DRAWS = 2000
 DISAGREEMENT = 0.01  # the p-value below which counts and curves disagree
@@ -71,8 +71,9 @@ class Steps:
     @cached_property
     def curve_variance(self) -> Floats:
         log_t = self.ladder.log_t
+        offsets = self.ladder.offsets
         along = (self.roughness * _CURVE_ERROR) ** 2 * 2 * np.exp(log_t[:-1]) * -np.diff(log_t) / _USUAL_STEP
-        return along + (_SKEW_ERROR * np.diff(self.ladder.skew)) ** 2
+        return along + (_SKEW_ERROR * skew_between(offsets[:, 1:], offsets[:, :-1])) ** 2
 
     @cached_property
     def powers(self) -> Floats:
@@ -104,16 +105,22 @@ def _log_q(curves: Curves, log_t: Floats) -> Floats:
     return curves.log_q(inside[:, None]) + (log_t - inside)[:, None] * curves.first_exponent
 
 
-@lru_cache(maxsize=4)
-def _design(log_t: tuple[float, ...]) -> _Design:
-    log_q = _log_q(prior(), np.array(log_t))
+@lru_cache(maxsize=6)
+def _design(log_t: tuple[float, ...], columns: int) -> _Design:
+    log_q = _log_q(prior(columns), np.array(log_t))
     staying = np.diff(log_q, axis=0)
     return _Design(log_q[0], np.exp(log_q - log_q[0]), np.concatenate([staying, np.log(-np.expm1(staying))]))
 
 
-@lru_cache(maxsize=1)
-def _log_first_exponents() -> Floats:
-    return np.log(prior().first_exponent)
+def _design_of(ladder: Ladder) -> _Design:
+    return _design(tuple(ladder.log_t.tolist()), ladder.columns)
+
+
+def _link(log_q_half: Floats, columns: int) -> Floats:
+    """Minus the log of the factor that ties each curve's start to the count at the medians."""
+    exponent = np.maximum(-log_q_half / np.log(2), 1)
+    gap = np.log(exponent / prior(columns).first_exponent) / np.log2(columns)
+    return np.log1p((gap / _LINK_ERROR) ** 2) + (gap / _LINK_LIMIT) ** 2 / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,13 +134,10 @@ class Posterior:
     @classmethod
     def of(cls, steps: Steps) -> Self:
         ladder = steps.ladder
-        design = _design(tuple(ladder.log_t.tolist()))
+        design = _design_of(ladder)
         rows = np.concatenate([steps.powers * steps.after, steps.powers * (steps.before - steps.after)])
         log_q_half = np.log(ladder.widest / ladder.n) - design.log_widest
-        exponent = np.maximum(-log_q_half / np.log(2), 1)
-        gap = np.log(exponent) - _log_first_exponents()
-        link = np.log1p((gap / _LINK_ERROR) ** 2) + (gap / _LINK_LIMIT) ** 2 / 2
-        log_weights = np.einsum("s,sc->c", rows, design.log_shares) - link
+        log_weights = np.einsum("s,sc->c", rows, design.log_shares) - _link(log_q_half, ladder.columns)
         weights = np.exp(np.maximum(log_weights - log_weights.max(), -100))
         return cls(steps, weights / weights.sum(), log_q_half)
 
@@ -144,6 +148,10 @@ class Posterior:
         while posterior.p_value < DISAGREEMENT and posterior.steps.roughness < _MOST_ROUGHNESS:
             posterior = cls.of(replace(steps, roughness=2 * posterior.steps.roughness))
         return posterior
+
+    @property
+    def _prior(self) -> Curves:
+        return prior(self.steps.ladder.columns)
 
     @cached_property
     def p_value(self) -> float:
@@ -159,35 +167,35 @@ class Posterior:
 
     @cached_property
     def eta(self) -> float:
-        return min(float(np.einsum("c,c", self.weights, prior().limit)), 1.0)
+        return min(float(np.einsum("c,c", self.weights, self._prior.limit)), 1.0)
 
     @property
     def eta_deviation(self) -> float:
-        return float(np.sqrt(self.weights @ (prior().limit - self.eta) ** 2))
+        return float(np.sqrt(self.weights @ (self._prior.limit - self.eta) ** 2))
 
     @cached_property
     def persistence(self) -> float:
         """The weight of eta = 1."""
-        return min(float(self.weights[np.searchsorted(prior().limit, 1) :].sum()), 1.0)
+        return min(float(self.weights[np.searchsorted(self._prior.limit, 1) :].sum()), 1.0)
 
     def eta_bounds(self, level: float) -> tuple[float, float]:
         """With equal tails, but never so narrow as to leave out the mean."""
         places = np.searchsorted(self._cumulative[:-1], [(1 - level) / 2, (1 + level) / 2])
-        low, high = prior().limit[places].tolist()
+        low, high = self._prior.limit[places].tolist()
         return min(low, self.eta), max(high, self.eta)
 
     @cached_property
     def mean_q(self) -> Floats:
         """At each rung, given the count in the widest."""
         ladder = self.steps.ladder
-        remaining = np.einsum("rc,c->r", _design(tuple(ladder.log_t.tolist())).remaining, self.weights)
+        remaining = np.einsum("rc,c->r", _design_of(ladder).remaining, self.weights)
         return ladder.widest / ladder.n * remaining
 
     @cached_property
     def draws(self) -> tuple[Curves, Floats]:
         """Equally likely curves, with their log q(1/2)."""
         chosen = np.searchsorted(self._cumulative[:-1], (np.arange(DRAWS) + 0.5) / DRAWS)
-        return prior()[chosen], self.log_q_half[chosen]
+        return self._prior[chosen], self.log_q_half[chosen]
 
     def log_q(self, log_t: Floats) -> Floats:
         """At each drawn curve, along the last axis. Wider than the median it runs as a power to q(1) = 1."""

@@ -24,11 +24,11 @@ _TYPICAL_RANK = 25  # of the rows that set a margin's error
 _FAR_BEYOND = 1000  # times the number of rows
 
 
-def _margin_normals(correlation: Values) -> Floats:
+def _margin_normals(correlation: Values, columns: int) -> Floats:
     """Three for each column and curve."""
-    first = np.array([even_normals(DRAWS, dimension) for dimension in (2, 3, 4)])
-    own = np.array([even_normals(DRAWS, dimension) for dimension in (5, 6, 7)])
-    return np.array([first, correlation * first + np.sqrt(1 - correlation**2) * own])
+    own = np.array([even_normals(DRAWS, 2 + place) for place in range(3 * columns)]).reshape(columns, 3, DRAWS)
+    own[1:] = correlation * own[0] + np.sqrt(1 - correlation**2) * own[1:]
+    return own
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,11 @@ class _Question:
             return known, known[:, None]
         upwards = oriented(self.sample.columns.values, self.sample.tail)
         parts = zip(
-            upwards, self.target.thresholds, self.sample.names, _margin_normals(self._correlation()), strict=True
+            upwards,
+            self.target.thresholds,
+            self.sample.names,
+            _margin_normals(self._correlation(), len(upwards)),
+            strict=True,
         )
         found = [
             exceedance_draws(column, value, self.target.margin_m, name, normals, self.posterior.steps.inflation)
@@ -71,7 +75,7 @@ class _Question:
         return Corner(self.sample, self.posterior, np.clip(self.margins[0], *_TAILS))
 
     def _of_event(self, both: Floats, tails: Floats) -> Floats:
-        both = np.clip(both, np.maximum(tails.sum(axis=0) - 1, 0), tails.min(axis=0))
+        both = np.clip(both, np.maximum(tails.sum(axis=0) - (len(tails) - 1), 0), tails.min(axis=0))
         if self.target.given is not None:
             condition = tails[self.target.given]
             return both / np.where(condition > 0, condition, np.nan)

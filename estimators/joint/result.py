@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING
 
 from tailproof.core.display import Facts, Result, TableColumns, View
 from tailproof.core.docstrings import documented
-from tailproof.core.errors import InputError
 from tailproof.core.options import EVENT, LEVEL, Event, Tail
-from tailproof.core.text import chance_text, show
+from tailproof.core.text import chance_text, listing, show
 from tailproof.core.types import Numbers
 from tailproof.estimators.diagnostics.counts import CountCheck
 from tailproof.estimators.inference.intervals import ConfidenceInterval
@@ -136,11 +135,8 @@ class JointTail(Result):
         -------
         JointProbability
         """
-        places: dict[object, int] = {0: 0, 1: 1, self.columns[1]: 1, self.columns[0]: 0}
-        if not isinstance(given, int | str) or given not in places:
-            raise InputError(f"given must be 0, 1, {' or '.join(self.columns)}; got {given!r:.40}")
         target = Target.checked(self._sample, "both", levels, thresholds, margin_m)
-        return self._probability(replace(target, given=places[given]))
+        return self._probability(replace(target, given=self._sample.position("given", given)))
 
     @documented
     def plot(self, ax: Axes | None = None) -> Axes:
@@ -162,7 +158,7 @@ class JointTail(Result):
     def _one_given_the_other(self) -> tuple[int, JointProbability]:
         """At a rarity that the data reach."""
         once_in = _HEADLINE_RARITY if self.n >= _HEADLINE_RARITY else 10
-        return once_in, self.conditional_probability(levels=[1 - 1 / once_in] * 2)
+        return once_in, self.conditional_probability(levels=[1 - 1 / once_in] * len(self.columns))
 
     def _brief_facts(self, level: float) -> Facts:
         """For another result to show beside its own."""
@@ -175,7 +171,8 @@ class JointTail(Result):
     def _view(self, level: float = LEVEL.default) -> View:
         once_in, together = self._one_given_the_other()
         low, high = map(chance_text, together.confidence_interval(level))
-        chance = f"when one has its 1-in-{once_in} value, the other does too in {chance_text(together.value)} of cases"
+        who = ("one", "the other does") if len(self.columns) == 2 else ("one", "all the others do")
+        chance = f"when one has its 1-in-{once_in} value, {who[1]} too in {chance_text(together.value)} of cases"
         facts = [
             ("verdict", verdict_text(self.verdict)),
             ("eta", self.eta),
@@ -184,7 +181,7 @@ class JointTail(Result):
             ("rows", f"{self.n:,}, {self.tail} tail" + ", robust" * self.robust),
             ("check", self.check._finding()),
         ]
-        return View(f"Joint tail of {' and '.join(self.columns)}", facts, self.check._short_table(), self.notes)
+        return View(f"Joint tail of {listing(self.columns)}", facts, self.check._short_table(), self.notes)
 
     def _table(self) -> TableColumns:
         return self.check._table()

@@ -7,6 +7,7 @@ from typing import Self
 from tailproof.core.display import Result, TableColumns, View
 from tailproof.core.errors import OutlierWarning
 from tailproof.core.options import LEVEL
+from tailproof.core.text import all_of
 from tailproof.core.types import Integers
 from tailproof.estimators.joint.posterior import Posterior
 from tailproof.estimators.joint.verdict import Verdict, verdict_of
@@ -18,7 +19,7 @@ _ROWS_NAMED = 10
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GrossOutliers(Result):
-    """Rows that are too extreme in both columns to belong with the rest: errors, or the very signal.
+    """Rows that are too extreme in every column to belong with the rest: errors, or the very signal.
 
     Attributes
     ----------
@@ -71,7 +72,8 @@ class GrossOutliers(Result):
         )
         with_them, without = (f"{eta:.2f} ({low:.2f} to {high:.2f}, {verdict})" for eta, low, high, verdict in fits)
         return (
-            f"{len(self.rows):,} rows are grossly extreme in both columns: {self._named_rows()}. "
+            f"{len(self.rows):,} rows are grossly extreme in {all_of(self._robust.steps.ladder.columns)} columns: "
+            f"{self._named_rows()}. "
             f"With them eta is {with_them}, and without them {without}"
         )
 

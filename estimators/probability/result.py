@@ -8,7 +8,7 @@ from tailproof.core import checks
 from tailproof.core.display import Facts, Result, TableColumns, View, one_row
 from tailproof.core.docstrings import documented
 from tailproof.core.options import FEWER_RESAMPLES, LEVEL, RNG, BlockLength, Event, ProbabilityMethod
-from tailproof.core.text import show
+from tailproof.core.text import listing, show
 from tailproof.core.types import Floats, Seed
 from tailproof.estimators.inference.bootstrap import NOT_RESAMPLED, Resampling
 from tailproof.estimators.inference.intervals import ConfidenceInterval
@@ -111,7 +111,7 @@ class JointProbability(Result):
             ("probability", self.value),
             ("interval", interval and interval._text()),
             ("return period", period),
-            ("each alone", " and ".join(map(show, self.marginal_probabilities.tolist()))),
+            ("each alone", listing([show(tail) for tail in self.marginal_probabilities.tolist()])),
             ("method", f"{self.method}, {threshold}{self.n} rows"),
         ]
 

@@ -9,9 +9,10 @@ import numpy as np
 from tailproof.core import checks
 from tailproof.core.errors import InputError
 from tailproof.core.options import EVENT, Event
+from tailproof.core.text import listing
 from tailproof.core.types import Floats, Numbers
 from tailproof.estimators.margins.pareto import exceedance_probability
-from tailproof.estimators.sample import RankedSample, tail_signs
+from tailproof.estimators.sample import RankedSample
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +23,7 @@ class Target:
     known_tails: Floats | None
     thresholds: Floats | None = None
     margin_m: int | None = None
-    given: int | None = None  # the column on which the chance of the other is conditioned
+    given: int | None = None  # the column on which the chance of the others is conditioned
 
     @classmethod
     def checked(
@@ -34,16 +35,19 @@ class Target:
         margin_m: int | None,
     ) -> Self:
         event = EVENT.checked(event)
+        count = len(sample.names)
+        if event == "either" and count > 2:
+            raise InputError(f"the event either takes two columns, and there are {count}; choose two, or ask for all")
         if (levels is None) == (thresholds is None):
             raise InputError("give either levels, such as 0.999 0.999, or thresholds in the data's units")
         if thresholds is None:
-            given = _two("levels", checks.FRACTION, levels)
+            given = _one_each("levels", checks.FRACTION, levels, count)
             if given.min() < 0.5:
                 raise InputError(
                     "levels count towards the chosen tail, so 0.999 is its most extreme 0.1%; give at least 0.5"
                 )
             return cls(event, 1 - given)
-        upwards = _two("thresholds", checks.Range(), thresholds) * tail_signs(sample.tail, 2)
+        upwards = _one_each("thresholds", checks.Range(), thresholds, count) * sample.signs
         if margin_m is not None:
             margin_m = checks.Range(5, sample.n - 1, "[]").integer("margin_m", margin_m)
         return cls(event, None, upwards, margin_m)
@@ -59,9 +63,11 @@ class Target:
 
     def subject(self, names: tuple[str, ...]) -> str:
         if self.given is not None:
-            return f"{names[1 - self.given]} is extreme, given that {names[self.given]} is"
-        first, second = names
-        return f"both {first} and {second} are extreme" if self.event == "both" else f"{first} or {second} is extreme"
+            others = [name for j, name in enumerate(names) if j != self.given]
+            return f"{listing(others)} {'are' if len(others) > 1 else 'is'} extreme, given that {names[self.given]} is"
+        if self.event == "either":
+            return f"{listing(names, 'or')} is extreme"
+        return f"{'both' if len(names) == 2 else 'all of'} {listing(names)} are extreme"
 
     def bounds(self, tails: Floats) -> tuple[float, float]:
         """The least and the most that any dependence allows."""
@@ -70,8 +76,10 @@ class Target:
         return float(tails.max()), min(float(tails.sum()), 1.0)
 
 
-def _two(name: str, allowed: checks.Range, values: object) -> Floats:
+def _one_each(name: str, allowed: checks.Range, values: object, count: int) -> Floats:
     given = allowed.array(name, values)
-    if given.shape != (2,):
-        raise InputError(f"{name} takes two numbers, one for each column; got {given.size}")
+    if given.shape != (count,):
+        raise InputError(
+            f"{name} takes {'two' if count == 2 else count} numbers, one for each column; got {given.size}"
+        )
     return given

@@ -3,17 +3,21 @@
 Signatures take the type and the default from here, and docstrings and flags take the help.
 """
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Generic, Literal, TypeAlias, TypeVar, get_args
 
 from tailproof.core import checks
 from tailproof.core.checks import Range
+from tailproof.core.errors import InputError
 
 T = TypeVar("T")
 
 Tail: TypeAlias = Literal["upper", "lower", "upper-lower", "lower-upper"]
+Side: TypeAlias = Literal["upper", "lower"]
+Tails: TypeAlias = Tail | Sequence[Side]
 Ties: TypeAlias = Literal["average", "min", "max", "random"]
 NanPolicy: TypeAlias = Literal["raise", "omit"]
 EtaMethod: TypeAlias = Literal["epd", "epd-linear", "hill", "moment", "exponential", "regression"]
@@ -68,6 +72,23 @@ def _estimable(name: str, allowed: Range, default: float, help: str) -> Option[E
 TAIL: Option[Tail] = _choice(
     "tail", Tail, "upper", "The corner to study; two words are for x, then y. Losses in returns are the lower tail."
 )
+
+
+def _joined_sides(name: str, value: Any) -> str:
+    """Hyphenated, as the choices for a pair are."""
+    sides = re.split("[-, ]", value) if isinstance(value, str) else value
+    if not (isinstance(sides, list | tuple) and sides and all(side in get_args(Side) for side in map(str, sides))):
+        raise InputError(f"{name} must be upper, lower, or one of them for each column; got {value!r:.40}")
+    return "-".join(sides)
+
+
+TAILS: Option[Any] = Option(
+    "tail",
+    "str or sequence of str",
+    TAIL.default,
+    "upper or lower; or one for each column, as in upper-lower-upper. Losses in returns are the lower tail.",
+    _joined_sides,
+)
 TIES: Option[Ties] = _choice("ties", Ties, "average", "The rank that equal values get.")
 METHODS_TIES: Option[None] = _choice("ties", Ties, None, f"{TIES.help} By default average, or max where a stdf counts.")
 COUNTING_TIES: Option[Ties] = replace(TIES, default="max")  # every value that reaches an order statistic counts
@@ -114,12 +135,20 @@ CLIP = Option("clip", "bool", True, "Keep results between max(x) and sum(x).")
 
 # Probabilities.
 LEVELS = Option(
-    "levels", "pair of float", None, "Two quantile levels, counted towards the chosen tail, such as 0.999 and 0.99."
+    "levels",
+    "sequence of float",
+    None,
+    "A quantile level for each column, counted towards its chosen tail, such as 0.999 and 0.99.",
 )
 THRESHOLDS = Option(
-    "thresholds", "pair of float", None, "Or two values in the data's units. Each column's tail is then fitted too."
+    "thresholds",
+    "sequence of float",
+    None,
+    "Or a value for each, in the data's units. Each column's tail is then fitted too.",
 )
-EVENT: Option[Event] = _choice("event", Event, "both", "Whether both columns, or at least one, must be extreme.")
+EVENT: Option[Event] = _choice(
+    "event", Event, "both", "Whether both columns (all, if there are more) must be extreme, or at least one."
+)
 PROBABILITY_METHOD = Option(
     "method",
     "str",

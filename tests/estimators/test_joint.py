@@ -200,7 +200,6 @@ def test_the_joint_tail_plugs_into_a_study():
     ("call", "cause"),
     [
         (lambda fit: tp.joint_tail(X), "table of shape"),
-        (lambda fit: tp.joint_tail(np.c_[DATA, X]), "two columns"),
         (lambda fit: tp.joint_tail(X > 2, Y), "x has too few distinct values"),
         (lambda fit: tp.joint_tail(X, Y, robust="yes"), "True or False"),
         (lambda fit: fit.confidence_interval(95), "level must be"),
