@@ -21,3 +21,22 @@ def profile() -> list[sp.Expr]:
     likelihood = log_density.subs(log_term(), mean_log)
     best = sp.solve(sp.diff(likelihood, shape), shape)[0]
     return [best, likelihood.subs(shape, best)]
+
+
+log_chance = sp.Symbol("log_chance", negative=True)
+
+
+def excess_at() -> sp.Expr:
+    """The excess whose log survival is `log_chance`."""
+    return sp.solve(LOG_SURVIVAL - log_chance, x)[0]
+
+
+def mean_excess() -> sp.Expr:
+    """How far the mean of the excesses above x lies beyond x, for a shape below 1.
+
+    The hazard's inverse is linear in x, so try a linear function m, for which -(m S)' must be S.
+    """
+    constant, gradient = sp.symbols("constant gradient")
+    trial = constant + gradient * x
+    remainder = sp.numer(sp.together(sp.diff(trial, x) + trial * sp.diff(LOG_SURVIVAL, x) + 1))
+    return sp.factor(trial.subs(sp.solve(sp.Poly(remainder, x).coeffs(), [constant, gradient])))

@@ -112,6 +112,8 @@ def _margins() -> list[Function]:
     d = margins
     return [
         Function("log_survival", (x, d.slope, d.shape), d.LOG_SURVIVAL, "Of a generalised Pareto excess."),
+        Function("excess_at", (d.log_chance, d.slope, d.shape), d.excess_at(), "Its inverse."),
+        Function("mean_excess", (x, d.slope, d.shape), d.mean_excess(), "Beyond an excess x."),
         Function("log_term", (x, d.slope), d.log_term(), "Its average is mean_log."),
         Function("profile", (d.mean_log, d.slope), d.profile(), "The best shape, and the mean log likelihood."),
     ]

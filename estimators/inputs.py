@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from tailproof.core.options import NAN_POLICY, NanPolicy
 from tailproof.core.types import Column, Floats, Integers, Table
 from tailproof.estimators.codes import likely_codes
 from tailproof.estimators.notes import Notes
+from tailproof.estimators.record import Record
 
 FEWEST_ROWS = 10
 
@@ -23,6 +24,8 @@ class Columns:
     kept: Integers | None = None  # positions in the input, when rows were dropped
     index: Any = None  # a pandas index of the input
     cautions: tuple[str, ...] = ()  # already raised as warnings
+    record: Record | None = None  # if there is one, the rows are in its order
+    remarks: tuple[str, ...] = ()
 
     @property
     def n(self) -> int:
@@ -30,7 +33,13 @@ class Columns:
 
     @property
     def notes(self) -> list[str]:
-        return [f"dropped {self.dropped:,} incomplete rows"] * bool(self.dropped) + list(self.cautions)
+        return [f"dropped {self.dropped:,} incomplete rows"] * bool(self.dropped) + [*self.cautions, *self.remarks]
+
+    def take(self, rows: Integers) -> Self:
+        """These rows, in this order, with their labels and times."""
+        values = tuple(column[rows] for column in self.values)
+        record = self.record and self.record.take(rows)
+        return replace(self, values=values, kept=rows if self.kept is None else self.kept[rows], record=record)
 
     def row_labels(self, rows: Integers) -> list[Hashable]:
         """How the caller knows these rows: by pandas index if there is one, else by position from 0."""

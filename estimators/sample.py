@@ -9,10 +9,11 @@ import numpy as np
 from tailproof.core.errors import InputError
 from tailproof.core.options import RNG, TAIL, TAILS, TIES, Tail, Tails, Ties
 from tailproof.core.text import listing
-from tailproof.core.types import Floats, Seed
+from tailproof.core.types import Floats, Integers, Seed
 from tailproof.estimators.inputs import Columns
 from tailproof.estimators.notes import Notes
 from tailproof.estimators.ranks import RankedColumn, rank_columns
+from tailproof.estimators.record import Record
 
 
 def tail_signs(tail: Tails, count: int) -> list[int]:
@@ -79,6 +80,21 @@ class RankedSample:
             return int(column)
         choices = listing([*map(str, range(count)), *self.names], "or")
         raise InputError(f"{argument} must be {choices:.200}; got {column!r:.40}")
+
+    def record_for(self, purpose: str, needs_dates: bool = False) -> Record:
+        record = self.columns.record
+        if record is None:
+            raise InputError(
+                f"{purpose} needs times, and there are none; give joint_tail times=, such as table.index, "
+                "or on the command line a file with dates (--date-column names them)"
+            )
+        if needs_dates and not record.is_dated:
+            raise InputError(f"{purpose} needs times that are dates, and these are plain numbers; give dates")
+        return record
+
+    def take(self, rows: Integers) -> Self:
+        """These rows, ranked anew."""
+        return type(self).of(self.columns.take(rows), self.tail, self.ties)
 
     def new_notes(self, quiet: bool = False) -> Notes:
         """The notes of one analysis, opening with those on the sample."""

@@ -18,7 +18,7 @@ _HOMES = {
     "asymptotics.law": "AsymptoticLaw alpha_for_efficiency asymptotic_law",
     "asymptotics.prediction": "PredictedError predicted_error",
     "asymptotics.stdf_theory": "stdf_bias stdf_variance",
-    "core.errors": "FallbackWarning FitWarning InputError OutlierWarning TailproofWarning TiesWarning",
+    "core.errors": "FallbackWarning FitWarning InputError OutlierWarning SerialWarning TailproofWarning TiesWarning",
     "dependence": "chi dependence_test",
     "estimators.diagnostics.chi": "Chi",
     "estimators.eta.dependence": "DependenceTest",
@@ -55,6 +55,7 @@ if TYPE_CHECKING:  # the same names, as type checkers and editors read them
         FitWarning as FitWarning,
         InputError as InputError,
         OutlierWarning as OutlierWarning,
+        SerialWarning as SerialWarning,
         TailproofWarning as TailproofWarning,
         TiesWarning as TiesWarning,
     )

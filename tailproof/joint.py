@@ -2,11 +2,12 @@
 
 from tailproof.core.docstrings import documented
 from tailproof.core.options import NAN_POLICY, ROBUST, TAIL, NanPolicy, Tails
-from tailproof.core.types import Column, Table
+from tailproof.core.types import Column, Table, Times
 from tailproof.estimators import inputs
 from tailproof.estimators.joint.fit import fit_joint_tail
 from tailproof.estimators.joint.result import JointTail
 from tailproof.estimators.sample import RankedSample
+from tailproof.estimators.timing import timed
 
 
 @documented
@@ -16,12 +17,13 @@ def joint_tail(
     *more: Column,
     tail: Tails = TAIL.default,
     robust: bool = ROBUST.default,
+    times: Times | None = None,
     nan_policy: NanPolicy = NAN_POLICY.default,
 ) -> JointTail:
     """Do two risks blow up together? One fit gives eta, a verdict and joint probabilities, with nothing to tune.
 
     It counts the rows that are extreme in every column at many depths, and averages over thousands of tail curves
-    by how well each explains those counts. Rows are taken as independent.
+    by how well each explains those counts.
 
     Parameters
     ----------
@@ -29,6 +31,7 @@ def joint_tail(
         Two or more columns of equal length; or, as `x` alone, a table of them. Ties, caps and zeros are allowed.
     {TAILS}
     {ROBUST}
+    {TIMES}
     {NAN_POLICY}
 
     Returns
@@ -48,5 +51,5 @@ def joint_tail(
     >>> round(fit.conditional_probability(levels=(0.999, 0.999)).value, 1)
     0.5
     """
-    columns = inputs.table_or_several(x, y, more, nan_policy)
+    columns = timed(inputs.table_or_several(x, y, more, nan_policy), times, nan_policy)
     return fit_joint_tail(RankedSample.of(columns, tail).detached(), ROBUST.checked(robust))

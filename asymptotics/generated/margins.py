@@ -2,12 +2,23 @@
 
 from typing import Any
 
-from tailproof.asymptotics.elementary import log
+from tailproof.asymptotics.elementary import exp, log
 
 
 def log_survival(x: Any, slope: Any, shape: Any) -> Any:
     """Of a generalised Pareto excess."""
     return -(1.0/(shape))*log(slope*x + 1)
+
+
+def excess_at(log_chance: Any, slope: Any, shape: Any) -> Any:
+    """Its inverse."""
+    _0 = (1.0/(slope))
+    return _0*exp(-log_chance*shape) - _0
+
+
+def mean_excess(x: Any, slope: Any, shape: Any) -> Any:
+    """Beyond an excess x."""
+    return -shape*(slope*x + 1)*(1.0/(slope))*(1.0/(shape - 1))
 
 
 def log_term(x: Any, slope: Any) -> Any:

@@ -44,8 +44,11 @@ def _log_likelihood(hits: Floats, trials: Floats) -> Floats:
     return hits * np.log(share) + (trials - hits) * np.log1p(-share)
 
 
-def gross_rows(sample: RankedSample) -> Integers:
-    """The rows of the corner that stands out most, the most extreme first; none if no corner does."""
+def gross_rows(sample: RankedSample, inflation: float = 1.0) -> Integers:
+    """The rows of the corner that stands out most, the most extreme first; none if no corner does.
+
+    In a series one storm fills a corner, so the evidence is divided by the `inflation` of a count's variance.
+    """
     largest = max(int(_LARGEST_CORNER * sample.n), 3)
     widest = min(max(_RING_TIMES * largest, largest + _RING_RANKS), sample.n // 2)
     rows = np.flatnonzero(reduce(np.logical_and, (ranks <= widest for ranks in sample.ranks)))
@@ -64,7 +67,7 @@ def gross_rows(sample: RankedSample) -> Integers:
     is_gross = inner * (outer_trials - outer) > _LEAST_ODDS_RATIO * (sides - inner) * (outer + 0.5)
     # Ranking takes variance from a count in proportion to how full the ring is.
     evidence = np.where(is_gross, 2 * (apart - together), 0) / (1 - outer / outer_trials / 2)
-    if evidence.max() < _LEAST_EVIDENCE**2:
+    if evidence.max() < inflation * _LEAST_EVIDENCE**2:
         return rows[:0]
     chosen = np.flatnonzero(depths <= sides[evidence.argmax()])
     return rows[chosen[np.argsort(depths[chosen], kind="stable")]]

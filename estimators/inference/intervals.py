@@ -72,6 +72,18 @@ def wald(
     return ConfidenceInterval(low, high, float(level), method, np.asarray(error))
 
 
+def draw_bounds(draws: Floats, level: float) -> Floats:
+    """With equal tails, along the last axis. Each end is one of the draws, which may be infinite."""
+    return np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=-1, method="nearest")
+
+
+def from_draws(value: float, draws: Floats, level: float) -> ConfidenceInterval[float]:
+    """Never so narrow as to leave out the value."""
+    low, high = draw_bounds(draws, level).tolist()
+    deviation = float(draws.std()) if np.abs(draws).max() < 1e150 else np.inf
+    return ConfidenceInterval(min(low, value), max(high, value), level, "posterior", deviation)
+
+
 def wilson(hits: Floats, trials: Floats, level: float) -> ConfidenceInterval[Floats]:
     """For a binomial share."""
     z = checks.normal_quantile(level)

@@ -4,22 +4,20 @@ A curve gives a value for any corner. It is then drawn towards the counts along 
 where they are large, and hardly at all where they are small or absent.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from tailproof.asymptotics.tail_curves import even_normals
 from tailproof.core.types import Floats
+from tailproof.estimators.joint.fitted import Fitted
 from tailproof.estimators.joint.ladder import ladder_towards, skew_between
-from tailproof.estimators.joint.posterior import DRAWS, Posterior, Steps, count_dispersion
+from tailproof.estimators.joint.posterior import DRAWS, Steps, count_dispersion
 from tailproof.estimators.joint.surface import Surface
-from tailproof.estimators.sample import RankedSample
 
 _BLEND_SPREAD = 0.45
 _SHARES = (1e-100, 1 - 1e-9)
 _ASYMMETRY = 1.2  # times the variance of a count: ranking removes less of it when the columns play unlike parts
 _UNSEEN_SKEW_ERROR = 0.15
-# Where fewer rows than this are expected, the error of a curve grows with what it takes off the conditional chance.
+# With fewer rows, or clusters, than this, a curve's error grows with what it takes off the conditional chance.
 _ENOUGH_ROWS = 20
 _EXTRAPOLATION_ERROR = 0.22
 
@@ -45,20 +43,20 @@ def _shrunk_steps(steps: Steps, log_shares: Floats) -> tuple[Floats, Floats]:
 class Corner:
     """Made for the path through `tails`. It also serves tail probabilities near those."""
 
-    def __init__(self, sample: RankedSample, posterior: Posterior, tails: Floats) -> None:
-        self._posterior = posterior
-        self._surface = Surface.towards(sample, posterior, tails)
-        self._ladder = ladder = ladder_towards(sample, tails)
-        steps = replace(posterior.steps, ladder=ladder)
+    def __init__(self, fitted: Fitted, tails: Floats) -> None:
+        self._posterior = fitted.posterior
+        self._surface = Surface.towards(fitted, tails)
+        self._ladder = ladder = ladder_towards(fitted.sample, tails)
+        steps = fitted.steps_along(ladder)
+        self._inflation = np.ravel(steps.inflation)
         usual, slopes = self._surface.log_corners(ladder.log_tails[..., None])
         self._blend_changes = _blend_changes(steps, np.diff(usual, axis=0), np.diff(slopes, axis=0))
         by_curve = usual + slopes * self._blend_changes
         log_shares, variances = _shrunk_steps(steps, np.diff(by_curve, axis=0))
         widest = ladder.widest
         first = np.full((1, DRAWS), np.log(widest / ladder.n))
-        first_variance = np.full(
-            (1, DRAWS), steps.inflation * count_dispersion(widest, ladder.ranks[:, 0].min()) / widest
-        )
+        dispersion = self._inflation[0] * count_dispersion(widest, ladder.ranks[:, 0].min())
+        first_variance = np.full((1, DRAWS), dispersion / widest)
         self._shifts = np.concatenate([first, log_shares]).cumsum(axis=0) - by_curve
         self._variances = _ASYMMETRY * np.concatenate([first_variance, variances]).cumsum(axis=0)
 
@@ -78,17 +76,21 @@ class Corner:
         unseen_skew = skew_between(log_tails - log_tails.mean(axis=0), on_path)
         usual, slopes = self._surface.log_corners(log_tails)
         centre = usual + slopes * self._blend_changes + at_place(self._shifts)
-        beyond = np.maximum(np.log(_ENOUGH_ROWS / self._ladder.n) - centre, 0)
+        beyond = np.maximum(np.log(_ENOUGH_ROWS * self._inflation[-1] / self._ladder.n) - centre, 0)
         fall = beyond * (1 - self._posterior.draws[0].limit)
         variance = (
             at_place(self._variances) + (_UNSEEN_SKEW_ERROR * unseen_skew) ** 2 + (_EXTRAPOLATION_ERROR * fall) ** 2
         )
         return centre, np.sqrt(variance)
 
+    def logs(self, tails: Floats) -> tuple[float, Floats]:
+        """The log of the estimate, and of each draw. These may still be above a side's own chance."""
+        centres, deviations = self._centres(tails[:, None])
+        return float(np.median(centres)), centres + deviations * even_normals(DRAWS, 1)
+
     def estimate(self, tails: Floats) -> float:
         """The median over the curves."""
-        centres, _ = self._centres(tails[:, None])
-        return min(float(np.exp(np.median(centres))), float(tails.min()))
+        return min(float(np.exp(self.logs(tails)[0])), float(tails.min()))
 
     def draws(self, tails: Floats) -> Floats:
         """One for each curve. `tails` has a row for each side, and one column, or one for each curve."""

@@ -42,11 +42,11 @@ def count_dispersion(counts: Values, sides: Values) -> Floats:
 class Steps:
     """From each rung to the next.
 
-    `inflation` allows for rows that are not independent, and `roughness` multiplies the error of the curves.
+    `inflation` allows for dependent rows, at each rung, and `roughness` multiplies the error of the curves.
     """
 
     ladder: Ladder
-    inflation: float = 1.0
+    inflation: Values = 1.0
     roughness: float = 1.0
 
     @property
@@ -63,10 +63,14 @@ class Steps:
         sides = self.ladder.ranks.min(axis=0)
         return (self.before + self.after) / 2, (sides[:-1] + sides[1:]) / 2
 
+    @property
+    def _step_inflation(self) -> Values:
+        return self.inflation if isinstance(self.inflation, float) else self.inflation[1:]
+
     @cached_property
     def dispersion(self) -> Floats:
         """As it adds up over many steps."""
-        return self.inflation * count_dispersion(*self._middles)
+        return self._step_inflation * count_dispersion(*self._middles)
 
     @cached_property
     def curve_variance(self) -> Floats:
@@ -86,7 +90,7 @@ class Steps:
         expected = np.maximum(self.before * np.array([shares, 1 - shares]), 1e-300)
         binomial = 2 * (observed * np.log(np.maximum(observed, 1e-300) / expected)).sum(axis=0)
         counts, sides = self._middles
-        alone = self.inflation * step_factor(counts / sides)
+        alone = self._step_inflation * step_factor(counts / sides)
         return float(np.sum(binomial / (alone + _USUAL_ODDS * self.before * self.curve_variance)))
 
 

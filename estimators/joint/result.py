@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
@@ -12,7 +13,7 @@ from tailproof.core.text import chance_text, listing, show
 from tailproof.core.types import Numbers
 from tailproof.estimators.diagnostics.counts import CountCheck
 from tailproof.estimators.inference.intervals import ConfidenceInterval
-from tailproof.estimators.joint.posterior import Posterior
+from tailproof.estimators.joint.fitted import Fitted
 from tailproof.estimators.joint.probability import probability_of
 from tailproof.estimators.joint.robustness import GrossOutliers
 from tailproof.estimators.joint.verdict import Verdict, verdict_text
@@ -47,6 +48,10 @@ class JointTail(Result):
         The names of the columns, and the settings.
     n, dropped : int
         The numbers of rows used, and of incomplete rows left out.
+    years : float or None
+        How long the record is without its gaps, if the times are dates.
+    inflation : float
+        How many times more the counts of joint extremes vary than over independent rows. It is 1 without times.
     notes : tuple of str
         Warnings and remarks.
     """
@@ -61,10 +66,14 @@ class JointTail(Result):
     robust: bool
     n: int
     dropped: int
+    years: float | None
+    inflation: float
     notes: tuple[str, ...]
     _remarks: tuple[str, ...] = field(repr=False)  # the notes that were not raised as warnings
-    _sample: RankedSample = field(repr=False)
-    _posterior: Posterior = field(repr=False)
+    _is_clustered: bool = field(repr=False)  # with no allowance for it
+    _fitted: Fitted = field(repr=False)
+    _whole: RankedSample = field(repr=False)  # with any rows that a robust fit sets aside
+    _refit: Callable[..., JointTail] = field(repr=False)  # another sample, with the same settings
 
     @documented
     def confidence_interval(self, level: float = LEVEL.default) -> ConfidenceInterval[float]:
@@ -81,12 +90,12 @@ class JointTail(Result):
             change the answer and are kept, it spans the intervals with and without them.
         """
         level = LEVEL.checked(level)
-        low, high = self._posterior.eta_bounds(level)
+        low, high = self._fitted.posterior.eta_bounds(level)
         if self.outliers is not None and self.outliers.disagree and not self.robust:
             other_low, other_high = self.outliers._robust.eta_bounds(level)
             low = min(low, other_low)
             high = max(high, other_high)
-        return ConfidenceInterval(low, high, level, "posterior", self._posterior.eta_deviation)
+        return ConfidenceInterval(low, high, level, "posterior", self._fitted.posterior.eta_deviation)
 
     @documented
     def probability(
@@ -110,7 +119,7 @@ class JointTail(Result):
         -------
         JointProbability
         """
-        return self._probability(Target.checked(self._sample, event, levels, thresholds, margin_m))
+        return self._probability(Target.checked(self._fitted.sample, event, levels, thresholds, margin_m))
 
     @documented
     def conditional_probability(
@@ -135,8 +144,8 @@ class JointTail(Result):
         -------
         JointProbability
         """
-        target = Target.checked(self._sample, "both", levels, thresholds, margin_m)
-        return self._probability(replace(target, given=self._sample.position("given", given)))
+        target = Target.checked(self._fitted.sample, "both", levels, thresholds, margin_m)
+        return self._probability(replace(target, given=self._fitted.sample.position("given", given)))
 
     @documented
     def plot(self, ax: Axes | None = None) -> Axes:
@@ -153,12 +162,17 @@ class JointTail(Result):
         return self.check.plot(ax)
 
     def _probability(self, target: Target, quiet: bool = False) -> JointProbability:
-        return probability_of(self._sample, self._posterior, target, Notes(quiet, self.notes))
+        return probability_of(self._fitted, target, Notes(quiet, self.notes))
 
     def _one_given_the_other(self) -> tuple[int, JointProbability]:
         """At a rarity that the data reach."""
         once_in = _HEADLINE_RARITY if self.n >= _HEADLINE_RARITY else 10
         return once_in, self.conditional_probability(levels=[1 - 1 / once_in] * len(self.columns))
+
+    def _memory_text(self) -> str:
+        if self._fitted.serial.part is None:
+            return "extremes show no clusters, so rows count as independent"
+        return f"extremes come in clusters, so the intervals count {self.inflation:.3g} joint extremes as one"
 
     def _brief_facts(self, level: float) -> Facts:
         """For another result to show beside its own."""
@@ -173,12 +187,15 @@ class JointTail(Result):
         low, high = map(chance_text, together.confidence_interval(level))
         who = ("one", "the other does") if len(self.columns) == 2 else ("one", "all the others do")
         chance = f"when one has its 1-in-{once_in} value, {who[1]} too in {chance_text(together.value)} of cases"
+        record = self._whole.columns.record
         facts = [
             ("verdict", verdict_text(self.verdict)),
             ("eta", self.eta),
             ("interval", self.confidence_interval(level)._text()),
             ("together", f"{chance} ({low} to {high})"),
             ("rows", f"{self.n:,}, {self.tail} tail" + ", robust" * self.robust),
+            ("times", record and record.description()),
+            ("memory", record and self._memory_text()),
             ("check", self.check._finding()),
         ]
         return View(f"Joint tail of {listing(self.columns)}", facts, self.check._short_table(), self.notes)

@@ -1,14 +1,113 @@
 """How much dependence between rows adds to the variance of joint counts."""
 
+from dataclasses import dataclass
+from itertools import combinations_with_replacement
+from typing import Self
+
 import numpy as np
 
-from tailproof.core.types import Floats, Integers
+from tailproof.core.types import Floats, Integers, Values
+from tailproof.estimators.diagnostics.serial import has_memory
+from tailproof.estimators.inference.blocks import PARTS, block_variance, count_inflation, part_counts
 from tailproof.estimators.inference.bootstrap import Resampling
-from tailproof.estimators.joint.ladder import count_rows, diagonal_ladder
+from tailproof.estimators.joint.ladder import Ladder, Rungs, count_rows, counts_from, diagonal_ladder, rungs_holding
 from tailproof.estimators.joint.posterior import count_dispersion
 from tailproof.estimators.sample import RankedSample
 
-_FEWEST_ROWS = 10  # in a rung whose variance is measured
+_FEWEST_ROWS = 10  # in a rung whose variance is measured; in a series, this many clusters
+_FEWEST_BLOCKS = 15
+_BLOCK_OVER_MEMORY = 8
+_SHARES_PROBED = (0.25, 0.05)
+_RIDGE = 0.02  # keeps a variance to measure where the columns are copies of each other
+_RUNGS_AVERAGED = 3
+_FEW_BLOCKS_ERROR = 2.0
+
+
+def _part_counts(held: Rungs, rungs: int, part: int) -> Floats:
+    """The rows of each whole part in each rung."""
+    parts = len(held) // part
+    cells = held[: parts * part].reshape(parts, part) + (rungs + 1) * np.arange(parts)[:, None]
+    return counts_from(np.bincount(cells.ravel(), minlength=parts * (rungs + 1)).reshape(parts, -1)).astype(float)
+
+
+def _cautious(sums: Floats, part: int, independent_variance: Values) -> Floats:
+    """The inflation, raised for the clusters that blocks cut in two, and for its own error as Student's t is."""
+    inflation = block_variance(sums, part) / independent_variance
+    blocks = len(sums) / PARTS
+    return np.maximum(inflation * (1 + inflation / (PARTS * part)) * (1 + _FEW_BLOCKS_ERROR / blocks), 1)
+
+
+def _closeness(ladder: Ladder) -> Floats:
+    """At each rung, from 0 for independent columns to 1 for copies, on the log scale of the count."""
+    independent = ladder.log_tails.sum(axis=0)
+    observed = np.log(np.maximum(ladder.counts, 0.5) / ladder.n)
+    return np.clip((observed - independent) / (ladder.log_tails.min(axis=0) - independent), 0, 1)
+
+
+def _measured_inflation(sample: RankedSample, ladder: Ladder, part: int) -> Floats:
+    """Of each rung's count. Ranking fixes the margins' own counts, so what they explain is taken out first.
+
+    Rare bursts that a sample lacks leave that too low. So the closer the columns, the more it must share of their
+    own inflation, which is far better measured.
+    """
+    rungs = len(ladder.counts)
+    held = list(map(rungs_holding, sample.ranks, ladder.ranks))
+    tails = (ladder.ranks / ladder.n).T
+    joint = ladder.counts / ladder.n
+    covariances = np.empty((rungs, ladder.columns, ladder.columns))
+    for i, j in combinations_with_replacement(range(ladder.columns), 2):
+        both = counts_from(np.bincount(np.minimum(held[i], held[j]), minlength=rungs + 1)) / ladder.n
+        covariances[:, i, j] = covariances[:, j, i] = both - tails[:, i] * tails[:, j]
+    with_joint = joint[:, None] * (1 - tails)
+    ridged = covariances + np.eye(ladder.columns) * (_RIDGE * covariances + ladder.n**-2.0)
+    slopes = np.linalg.solve(ridged, with_joint[..., None])[..., 0]
+    explained = np.einsum("ri,ri->r", slopes, 2 * with_joint - np.einsum("rij,rj->ri", covariances, slopes))
+    alone = [_part_counts(column, rungs, part) for column in held]
+    sums = _part_counts(np.minimum.reduce(held), rungs, part) - np.einsum("ri,ipr->pr", slopes, alone)
+    own = _cautious(sums, part, np.maximum(joint * (1 - joint) - explained, ladder.n**-2.0))
+    of_columns = [_cautious(counts, part, tail * (1 - tail)) for counts, tail in zip(alone, tails.T, strict=True)]
+    return np.maximum(own, np.min(of_columns, axis=0) ** np.sqrt(_closeness(ladder)))
+
+
+@dataclass(frozen=True)
+class Serial:
+    """Inflation is measured in blocks of `PARTS` times `part` rows. Without a part, it is `constant` everywhere."""
+
+    part: int | None = None
+    constant: float = 1.0
+
+    @classmethod
+    def of(cls, sample: RankedSample) -> Self:
+        """For rows in the order of time. Blocks are long against the slowest column's memory."""
+        n = sample.n
+        if not has_memory(sample):
+            return cls()
+        longest = n / _FEWEST_BLOCKS
+        first_part = max(int(min(3 * np.sqrt(n), longest) / PARTS), 1)
+        tops = (np.flatnonzero(ranks <= share * n) for ranks in sample.ranks for share in _SHARES_PROBED)
+        memory = max(count_inflation(rows, n, first_part) for rows in tops)
+        return cls(max(int(min(_BLOCK_OVER_MEMORY * memory, longest) / PARTS), first_part))
+
+    @property
+    def block_length(self) -> int | None:
+        return self.part and PARTS * self.part
+
+    def of_ladder(self, sample: RankedSample, ladder: Ladder) -> Values:
+        """A rung with few clusters looks steadier than it is, so it takes the value of the last rungs with enough."""
+        if self.part is None:
+            return self.constant
+        measured = _measured_inflation(sample, ladder, self.part)
+        enough = max(int(np.logical_and.accumulate(ladder.counts >= _FEWEST_ROWS * measured).sum()), 1)
+        measured[enough:] = measured[:enough][-_RUNGS_AVERAGED:].mean()
+        return measured
+
+    def of_column(self, ranks: Floats, count: float) -> float:
+        """Of the number of rows above the value that has this rank."""
+        if self.part is None:
+            return self.constant
+        (rows,) = np.nonzero(ranks <= count)
+        share = np.clip(len(rows), 1, len(ranks) - 1) / len(ranks)
+        return float(_cautious(part_counts(rows, len(ranks), self.part), self.part, share * (1 - share)))
 
 
 def bootstrap_inflation(sample: RankedSample, resampling: Resampling) -> float:

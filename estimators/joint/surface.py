@@ -7,9 +7,8 @@ import numpy as np
 
 from tailproof.asymptotics.generated.joint_tail import log_corner, logistic_exponent, matching_dependence
 from tailproof.core.types import Floats
-from tailproof.estimators.joint.ladder import diagonal_ladder
-from tailproof.estimators.joint.posterior import Posterior, Steps
-from tailproof.estimators.sample import RankedSample
+from tailproof.estimators.joint.fitted import Fitted
+from tailproof.estimators.joint.posterior import Posterior
 
 _USUAL_BLEND = 0.75
 _JUST_APART = 1 + 1e-9  # keeps perfect dependence inside the inverted logistic family
@@ -24,10 +23,10 @@ class Surface:
     rarest: tuple[Posterior, ...]
 
     @classmethod
-    def towards(cls, sample: RankedSample, posterior: Posterior, tails: Floats) -> Self:
+    def towards(cls, fitted: Fitted, tails: Floats) -> Self:
         order = np.argsort(tails, kind="stable").tolist()
-        ladders = (diagonal_ladder(sample.select(order[:count])) for count in range(2, len(order)))
-        return cls(posterior, tuple(Posterior.tolerant(Steps(ladder)) for ladder in ladders))
+        subsets = (fitted.sample.select(order[:count]) for count in range(2, len(order)))
+        return cls(fitted.posterior, tuple(Fitted.of(subset, fitted.serial).posterior for subset in subsets))
 
     def log_corners(self, log_tails: Floats) -> tuple[Floats, Floats]:
         """At the usual blend, and the slope in the blend.

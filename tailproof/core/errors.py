@@ -21,5 +21,9 @@ class OutlierWarning(TailproofWarning):
     """The robust and the classical fit disagree by more than chance."""
 
 
+class SerialWarning(TailproofWarning):
+    """The rows depend on each other in a way that the answer does not allow for."""
+
+
 class FallbackWarning(TailproofWarning):
     """A quantity could not be estimated as asked, and a stated substitute was used."""

@@ -101,6 +101,14 @@ ROBUST = Option(
     "robust", "bool", False, "Set aside a few rows that are grossly extreme in both columns, if any are.", checks.flag
 )
 
+TIMES = Option(
+    "times",
+    "array_like",
+    None,
+    "A date or a number for each row, such as table.index. Intervals then allow for dependence between rows. "
+    "Rows are sorted by time, and rows with one time are kept, with a warning.",
+)
+
 # The estimators of eta. The ranges are far beyond any use; further out the variance overflows.
 METHOD: Option[EtaMethod] = _choice(
     "method", EtaMethod, "epd", "The estimator of eta; in Python also one from symbolic.estimator."

@@ -1,6 +1,7 @@
 """The types of data, as users give them and as results hold them."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date, timedelta
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -30,3 +31,5 @@ class Frame(Protocol):
 
 Column: TypeAlias = ArrayLike | Sequence[float | None]
 Table: TypeAlias = ArrayLike | Frame | Mapping[str, Column]
+Times: TypeAlias = ArrayLike | Sequence[date] | Sequence[str]
+Duration: TypeAlias = str | float | timedelta | np.timedelta64

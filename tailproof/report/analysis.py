@@ -70,7 +70,9 @@ def _pickands(
 
 
 def _probability(joint: JointTail, once_in: int, level: float) -> tuple[JointProbability, ConfidenceInterval[float]]:
-    found = joint._probability(Target.checked(joint._sample, "both", [1 - 1 / once_in] * 2, None, None), quiet=True)
+    found = joint._probability(
+        Target.checked(joint._fitted.sample, "both", [1 - 1 / once_in] * 2, None, None), quiet=True
+    )
     return found, found.confidence_interval(level)
 
 
@@ -80,7 +82,7 @@ def analyse(
     """Only the two fits raise their warnings; the other parts would repeat them."""
     resamples = int(np.clip(_ROWS_RESAMPLED // sample.n, _FEWEST_RESAMPLES, FEWER_RESAMPLES.default))
     resampling = Resampling(resamples, block_length, rng)
-    joint = fit_joint_tail(sample, inflation=1.0 if block_length is None else bootstrap_inflation(sample, resampling))
+    joint = fit_joint_tail(sample, inflation=None if block_length is None else bootstrap_inflation(sample, resampling))
     fit = fit_eta(Problem.prepare(sample, settings), m, lambda _: joint)
     if fit.status == "failed":
         raise InputError(f"no fit was found at m = {fit.m}, so there is nothing to report; choose another m or method")

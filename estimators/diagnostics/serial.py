@@ -1,0 +1,86 @@
+"""Whether extremes come in clusters, in the order of the rows."""
+
+from collections.abc import Iterator
+from functools import reduce
+
+import numpy as np
+
+from tailproof.core.types import Floats, Integers
+from tailproof.estimators.inference.blocks import PARTS, count_inflation
+from tailproof.estimators.sample import RankedSample
+
+_TOP_SHARE = 0.1
+_FEWEST_ROWS = 20  # in a set of extremes that is tested
+_MOST_PARTS = 20_000
+_FREEDOM = 4 / 3  # of the variance, for each block: overlapping gains a little
+_SLIGHT_EVIDENCE = 2.8  # standard errors
+_STRONG_EVIDENCE = 4.0
+_WORTH_A_WARNING = 1.5  # times the variance
+_FEWEST_BLOCKS = 12
+_SHORT_BLOCK = 32
+_STEPS_COMPARED = 20_000
+_CREEPING = 10  # how many times more, in the square, distant rows differ than neighbours do
+
+
+def _extremes(sample: RankedSample) -> Iterator[Integers]:
+    """The rows at the top of each column; those at either end, which show volatility; and those high in all."""
+    for ranks in sample.ranks:
+        yield np.flatnonzero(ranks <= max(_TOP_SHARE * sample.n, _FEWEST_ROWS))
+        yield np.flatnonzero((ranks <= _TOP_SHARE * sample.n) | (ranks > (1 - _TOP_SHARE) * sample.n))
+    yield np.flatnonzero(reduce(np.logical_and, (ranks <= 2 * _TOP_SHARE * sample.n for ranks in sample.ranks)))
+
+
+def _findings(rows: Integers, n: int, longest_block: float) -> Iterator[tuple[float, float]]:
+    """For blocks of several lengths: the inflation, and by how many standard errors it is above 1."""
+    part = max(n // _MOST_PARTS, 1)
+    while len(rows) >= _FEWEST_ROWS and PARTS * part <= longest_block:
+        inflation = count_inflation(rows, n, part)
+        spread = 2 / (9 * _FREEDOM * (n / (PARTS * part) - 1))  # of the cube root, which is nearly normal
+        yield inflation, (np.cbrt(inflation) - 1 + spread) / np.sqrt(spread)
+        part *= 2
+
+
+def shows_memory(rows: Integers, n: int) -> bool:
+    """A sensitive test, for rows that are known to be a series."""
+    return any(evidence > _SLIGHT_EVIDENCE for _, evidence in _findings(rows, n, n / _FEWEST_BLOCKS))
+
+
+def has_memory(sample: RankedSample) -> bool:
+    return any(shows_memory(rows, sample.n) for rows in _extremes(sample))
+
+
+def _is_sorted(ranks: Floats) -> bool:
+    """Perhaps within groups, or but for a few rows."""
+    steps = np.diff(ranks)
+    against = min(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0))
+    return bool(against <= 0.05 * np.count_nonzero(steps))
+
+
+def is_sorted(sample: RankedSample) -> bool:
+    """Whether the order of the rows comes from one of the columns."""
+    return any(map(_is_sorted, sample.ranks))
+
+
+def _creeps(ranks: Floats) -> bool:
+    """Whether neighbours are far more alike than distant rows, as in a series that crosses a level only rarely."""
+    far = max(len(ranks) // 20, 5)
+    rows = np.arange(0, len(ranks) - far, len(ranks) // _STEPS_COMPARED + 1)
+    near_change, far_change = (np.mean((ranks[rows + lag] - ranks[rows]) ** 2) for lag in (1, far))
+    return len(ranks) >= 5 * _FEWEST_ROWS and bool(_CREEPING * near_change < far_change)
+
+
+def clusters_in_row_order(sample: RankedSample) -> bool:
+    """A cautious test, for rows in an unknown order. Its blocks are short, so a slow trend does not count."""
+    longest_block = max(np.sqrt(sample.n) / 2, min(_SHORT_BLOCK, sample.n / _FEWEST_BLOCKS))
+    findings = (found for rows in _extremes(sample) for found in _findings(rows, sample.n, longest_block))
+    clusters = any(inflation > _WORTH_A_WARNING and evidence > _STRONG_EVIDENCE for inflation, evidence in findings)
+    return (clusters or any(map(_creeps, sample.ranks))) and not is_sorted(sample)
+
+
+def drifts(ranks: Floats) -> bool:
+    """Whether long stretches lie wholly above the median or below it, so that there is no tail to learn."""
+    above = ranks <= len(ranks) / 2
+    if len(ranks) < 10 * _FEWEST_BLOCKS or not above.any():
+        return False
+    shares = [stretch.mean() for stretch in np.array_split(above, _FEWEST_BLOCKS)]
+    return bool(np.var(shares) > above.var() / 2)

@@ -1,0 +1,73 @@
+"""What every question to a joint tail starts from."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Self
+
+import numpy as np
+
+from tailproof.asymptotics.tail_curves import even_normals
+from tailproof.core import checks
+from tailproof.core.errors import InputError
+from tailproof.core.types import Floats, Values
+from tailproof.estimators.joint.ladder import Ladder, diagonal_ladder
+from tailproof.estimators.joint.posterior import DRAWS, Posterior, Steps
+from tailproof.estimators.joint.serial import Serial
+from tailproof.estimators.margins.margin import Margin, usual_m
+from tailproof.estimators.sample import RankedSample
+
+_TYPICAL_RANK = 25  # of the rows that set a margin's error
+
+
+def _margin_normals(correlation: Values, column: int) -> Floats:
+    """Three for each curve. Every other column's are correlated with the first's."""
+    first, own = (np.array([even_normals(DRAWS, 2 + 3 * j + place) for place in range(3)]) for j in (0, column))
+    return correlation * first + np.sqrt(1 - correlation**2) * own if column else first
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    sample: RankedSample
+    serial: Serial
+    posterior: Posterior
+
+    @classmethod
+    def of(cls, sample: RankedSample, serial: Serial) -> Self:
+        ladder = diagonal_ladder(sample)
+        return cls(sample, serial, Posterior.tolerant(Steps(ladder, serial.of_ladder(sample, ladder))))
+
+    @property
+    def ladder(self) -> Ladder:
+        return self.posterior.steps.ladder
+
+    @property
+    def tail_inflation(self) -> float:
+        """At the deepest rungs where it can be measured."""
+        return float(np.ravel(self.posterior.steps.inflation)[-1])
+
+    def steps_along(self, ladder: Ladder) -> Steps:
+        return Steps(ladder, self.serial.of_ladder(self.sample, ladder), self.posterior.steps.roughness)
+
+    def require_pair(self, purpose: str) -> None:
+        if (count := len(self.sample.names)) > 2:
+            raise InputError(f"{purpose} takes two columns, and this fit has {count}; fit the two that you want")
+
+    def shared_error(self, is_conditional: bool = False) -> Values:
+        """The correlation of the margins' errors. Columns that share their extremes share their errors too.
+
+        Under a dependent curve the joint chance follows the rarer margin, and the smaller of two estimates is
+        already too small. Drawing them apart would count that twice, so there they are drawn together.
+        """
+        log_t = np.log(min(_TYPICAL_RANK / self.sample.n, 0.5))
+        shared = float(np.exp(np.median(self.posterior.log_q(log_t)) - log_t))
+        return shared if is_conditional else np.maximum(2 * self.posterior.draws[0].limit - 1, shared)
+
+    def margin(self, column: int, m: int | None, correlation: Values = 0.0) -> Margin:
+        """In a series it rests on as many clusters as it would otherwise have rows."""
+        n = self.sample.n
+        inflation = partial(self.serial.of_column, self.sample.ranks[column])
+        cluster_size = 1.0 if self.serial.part is None else inflation(usual_m(n))
+        m = usual_m(n, cluster_size) if m is None else checks.Range(5, n - 1, "[]").integer("margin_m", m)
+        upwards = self.sample.signs[column] * self.sample.columns.values[column]
+        normals = _margin_normals(correlation, column)
+        return Margin(upwards, self.sample.names[column], m, normals, inflation, cluster_size)

@@ -1,0 +1,181 @@
+"""From one column's values to their chances and back, with draws that carry the uncertainty.
+
+A chance is counted while enough rows are above. From there on it falls as a generalised Pareto law does, fitted
+to the top m values.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tailproof.asymptotics.generated import margins as derived
+from tailproof.core.errors import InputError
+from tailproof.core.types import Floats, Values
+from tailproof.estimators.margins.pareto import SEARCH, largest_excesses, profile
+
+_FEWEST_COUNTED = 25  # rows above a value; with fewer, the generalised Pareto law takes over
+_FEWEST_AT_A_CAP = 5
+_LAW_ERROR = 0.2  # relative, in the log of the fitted survival function: no tail is exactly generalised Pareto
+_SHARED_ERROR = 0.5  # the correlation of the count with the slope, which the same rows set
+_LOWEST_SHAPE = -1.04  # with room on both sides of the uniform law's -1
+_LIKELY = 12.0  # how far below its maximum the log likelihood is followed
+_GRID_SIZE = 60
+_NEAR_THE_END = -2.0  # on the grid
+
+
+def _counted(count: Values, n: int, normals: Floats, inflation: float) -> Floats:
+    """On the angular scale, where a binomial share is nearly normal, with a known variance."""
+    angle = np.arcsin(np.sqrt((count + 0.25) / (n + 0.5)))
+    return np.sin(np.clip(angle + normals * np.sqrt(inflation / (4 * n)), 0, np.pi / 2)) ** 2
+
+
+def _pareto_draws(excesses: Floats, normals: Floats, inflation: float) -> tuple[Floats, Floats, Floats]:
+    """Slopes, weighted by the profile likelihood; shapes, whose log is normal given the slope; and those shapes with
+    doubt about the law itself.
+
+    The first entry of each is at the medians.
+    """
+    size = len(excesses) / inflation
+    grid = SEARCH
+    for _ in range(3):
+        likelihood = size * profile(excesses, grid, _LOWEST_SHAPE)[2]
+        (likely,) = np.nonzero(likelihood > likelihood.max() - _LIKELY)
+        grid = np.linspace(grid[max(likely[0] - 1, 0)], grid[min(likely[-1] + 1, len(grid) - 1)], _GRID_SIZE)
+    _, shapes, likelihood = profile(excesses, grid, _LOWEST_SHAPE)
+    # The grid crowds towards an upper end at the largest value. There the prior is made even in the end itself.
+    weights = np.exp(size * (likelihood - likelihood.max())) / (1 + np.exp(_NEAR_THE_END - grid))
+    cumulative = (weights.cumsum() - weights / 2) / weights.sum()
+    by_slope, by_shape = np.pad(normals, ((0, 0), (1, 0)))
+    shares = np.interp(by_slope, np.sort(by_slope), (np.arange(len(by_slope)) + 0.5) / len(by_slope))
+    slopes = np.expm1(grid) / excesses.max()
+    drawn = np.expm1(np.interp(shares, cumulative, grid)) / excesses.max()
+    scales = np.exp(np.interp(drawn, slopes, np.log(shapes / slopes)))  # smooth where slope and shape pass 0
+    shapes = drawn * scales
+    return (
+        drawn,
+        shapes * np.exp(by_shape / np.sqrt(size)),
+        shapes * np.exp(by_shape * np.hypot(size**-0.5, _LAW_ERROR)),
+    )
+
+
+def _survival(excess: float, slopes: Floats, shapes: Floats) -> Floats:
+    with np.errstate(all="ignore"):
+        return np.where(slopes * excess > -1, np.exp(derived.log_survival(excess, slopes, shapes)), 0.0)
+
+
+def usual_m(n: int, cluster_size: float = 1.0) -> int:
+    return min(max(n // 5, 5), round(4 * np.sqrt(n * cluster_size)))
+
+
+@dataclass(frozen=True, eq=False)
+class ParetoTail:
+    """Beyond `start`, which `count` rows exceed. The first slope and shape are the estimate, and the rest draws."""
+
+    threshold: float
+    start: float
+    count: int
+    slopes: Floats
+    shapes: Floats
+    shapes_of_exact_law: Floats  # drawn without doubt about the law
+
+    def onwards(self, value: float) -> Floats:
+        """The chance of exceeding it, given `start`."""
+        further = _survival(max(value, self.start) - self.threshold, self.slopes, self.shapes)
+        return further / _survival(self.start - self.threshold, self.slopes, self.shapes)
+
+    def value_at(self, onwards: Floats, which: slice) -> Floats:
+        slopes = self.slopes[which]
+        shapes = self.shapes[which]
+        log_survival = np.log(onwards) + derived.log_survival(self.start - self.threshold, slopes, shapes)
+        with np.errstate(over="ignore"):
+            return self.threshold + derived.excess_at(log_survival, slopes, shapes)
+
+
+_ESTIMATE = slice(0, 1)
+_DRAWN = slice(1, None)
+
+
+@dataclass(frozen=True, eq=False)
+class Margin:
+    """`column` has its chosen tail at the top, and `normals` three rows with an entry for each draw.
+
+    `inflation` gives the variance of a count of so many top rows, over that for independent ones.
+    """
+
+    column: Floats
+    name: str
+    m: int
+    normals: Floats
+    inflation: Callable[[float], float]
+    cluster_size: float = 1.0
+
+    @property
+    def n(self) -> int:
+        return len(self.column)
+
+    @property
+    def _fewest_counted(self) -> int:
+        return round(_FEWEST_COUNTED * self.cluster_size)
+
+    @cached_property
+    def capped_rows(self) -> int:
+        """Those at the top, if they are so many that the column stops there. In a series one value may just last."""
+        (at_top,) = np.nonzero(self.column == self.column.max())
+        visits = len(at_top) if self.cluster_size == 1 else 1 + np.count_nonzero(np.diff(at_top) > 1)
+        return len(at_top) if visits >= _FEWEST_AT_A_CAP else 0
+
+    @cached_property
+    def falling(self) -> Floats:
+        return np.sort(self.column)[::-1]
+
+    @cached_property
+    def pareto(self) -> ParetoTail:
+        threshold, excesses = largest_excesses(self.column, self.m, self.name)
+        last_counted = excesses[-self._fewest_counted - 1] if len(excesses) > self._fewest_counted else 0.0
+        count = int(np.count_nonzero(excesses > last_counted))
+        by_slope = _SHARED_ERROR * self.normals[0] + np.sqrt(1 - _SHARED_ERROR**2) * self.normals[1]
+        slopes, exact, shapes = _pareto_draws(excesses, np.array([by_slope, self.normals[2]]), self.inflation(self.m))
+        return ParetoTail(threshold, threshold + last_counted, count, slopes, shapes, exact)
+
+    def _share_draws(self, count: int) -> Floats:
+        return _counted(count, self.n, self.normals[0], self.inflation(count))
+
+    def beyond_cap(self) -> str:
+        return f"{self.name} stops at {self.capped_rows:,} equal values, so the data say nothing beyond them"
+
+    def exceedance(self, value: float) -> tuple[float, Floats]:
+        """The chance of exceeding it, and draws of that."""
+        above = int(np.count_nonzero(self.column > value))
+        if self.capped_rows and not above:
+            raise InputError(f"{self.beyond_cap()}; give a threshold short of that, or levels")
+        if self.capped_rows or above >= min(self._fewest_counted, self.m):
+            return above / self.n, self._share_draws(above)
+        count = max(self.pareto.count, above)
+        onwards = self.pareto.onwards(value)
+        return count / self.n * float(onwards[0]), self._share_draws(count) * onwards[1:]
+
+    def _is_counted(self, tails: Floats) -> bool:
+        """Whether these need no law: a column with a cap has none."""
+        return bool(self.capped_rows or (tails * self.n > 2 * self.m).all())
+
+    def _observed(self, tails: Floats) -> Floats:
+        return np.interp(tails * self.n, np.arange(self.n), self.falling)
+
+    def quantile(self, tails: Floats) -> Floats:
+        """The values that are exceeded with these chances."""
+        if self._is_counted(tails):
+            return self._observed(tails)
+        onwards = np.minimum(tails * self.n / self.pareto.count, 1)
+        return np.where(onwards < 1, self.pareto.value_at(onwards, _ESTIMATE), self._observed(tails))
+
+    def quantile_draws(self, tails: Floats) -> Floats:
+        """The last axis of `tails` is that of the draws, or has one entry."""
+        count = max(float(np.median(tails)) * self.n, min(self._fewest_counted, self.m))
+        shares = _counted(tails * self.n, self.n, -self.normals[0], self.inflation(count))
+        observed = self._observed(np.where(tails < 1, shares, 1))
+        if self._is_counted(tails):
+            return observed
+        onwards = tails / np.maximum(self._share_draws(self.pareto.count), tails)
+        return np.where(onwards < 1, self.pareto.value_at(onwards, _DRAWN), observed)

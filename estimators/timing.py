@@ -1,0 +1,68 @@
+"""Giving checked columns their times."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from tailproof.core.errors import InputError
+from tailproof.core.options import NanPolicy
+from tailproof.estimators.inputs import Columns, complete_rows, first_index
+from tailproof.estimators.notes import Notes
+from tailproof.estimators.record import Record
+from tailproof.estimators.times import as_times
+
+
+def _record_of(columns: Columns, times: Any) -> Record:
+    """In the order given, and with NaN where a time is missing."""
+    values, is_dated = as_times(times)
+    rows = columns.n + columns.dropped
+    if len(values) != rows:
+        raise InputError(f"times has {len(values):,} values for {rows:,} rows; give one for each row")
+    own_index = first_index([times])
+    if own_index is not None and columns.index is not None and not own_index.equals(columns.index):
+        raise InputError("times has another index than the columns; align them, or give times.to_numpy()")
+    return Record(values if columns.kept is None else values[columns.kept], is_dated)
+
+
+def _with_known_times(columns: Columns, record: Record, nan_policy: NanPolicy) -> Columns:
+    missing = np.isnan(record.times)
+    columns = replace(columns, record=record)
+    if not missing.any():
+        return columns
+    if nan_policy == "raise":
+        raise InputError(
+            f"times has {missing.sum():,} missing values, the first at position {missing.argmax()}; "
+            "pass nan_policy='omit' to drop those rows"
+        )
+    known = columns.take(np.flatnonzero(~missing))
+    complete_rows(list(known.values), known.names)  # refuses what is left if it is too little
+    return replace(known, dropped=columns.dropped + int(missing.sum()))
+
+
+def timed(columns: Columns, times: Any, nan_policy: NanPolicy, notes: Notes | None = None) -> Columns:
+    """Oldest first. Rows with one time stay separate, in the order of their values, so that row order cannot matter."""
+    if times is None:
+        return columns
+    notes = Notes() if notes is None else notes
+    columns = _with_known_times(columns, _record_of(columns, times), nan_policy)
+    assert columns.record is not None
+    pauses = np.diff(columns.record.times)
+    if not pauses.any():
+        raise InputError("every row has the same time; give each row its own, or leave out times")
+    if (pauses <= 0).any():
+        columns = columns.take(np.lexsort((*columns.values, columns.record.times)))
+    if (pauses < 0).any():
+        columns = replace(
+            columns, remarks=(*columns.remarks, "the rows were not oldest first, so they are sorted by time")
+        )
+    record = columns.record
+    if record is not None and record.repeats:
+        first = record.time_text(record.times[np.diff(record.times).argmin()])
+        caution = (
+            f"{record.repeats:,} rows have a duplicate time, the first at {first}; each is kept as its own "
+            "observation, so remove them if they are copies"
+        )
+        notes.warn(caution)
+        columns = replace(columns, cautions=(*columns.cautions, caution))
+    return columns
