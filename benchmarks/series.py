@@ -1,0 +1,94 @@
+"""Pairs of time series whose joint tail in one row is known."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy import ndimage, signal
+
+from tailproof.models import Independence, Logistic, Model, Normal
+
+_WARM_UP = 1000
+
+
+@dataclass(frozen=True)
+class Process:
+    """`both_above` takes two levels."""
+
+    name: str
+    eta: float
+    draw: Callable[[int, np.random.Generator], np.ndarray]
+    both_above: Callable[[float, float], float]
+
+
+def _normal_pairs(rho: float, shape: tuple[int, ...], random: np.random.Generator) -> np.ndarray:
+    first, own = random.normal(size=(2, *shape))
+    return np.stack([first, rho * first + np.sqrt(1 - rho**2) * own], axis=-1)
+
+
+def independent_rows(model: Model) -> Process:
+    return Process(f"independent rows of {model!r}", model.eta, model.sample, model.survival)
+
+
+def autoregressive(phi: float, rho: float) -> Process:
+    """With standard normal margins."""
+
+    def draw(n: int, random: np.random.Generator) -> np.ndarray:
+        shocks = _normal_pairs(rho, (n + _WARM_UP,), random)
+        return signal.lfilter([np.sqrt(1 - phi**2)], [1, -phi], shocks, axis=0)[_WARM_UP:]
+
+    model = Normal(rho) if rho else Independence()
+    return Process(f"AR({phi}), correlation {rho}", model.eta, draw, model.survival)
+
+
+def moving_maximum(window: int, model: Model) -> Process:
+    """The maximum keeps an extreme value copula as it is."""
+
+    def draw(n: int, random: np.random.Generator) -> np.ndarray:
+        return ndimage.maximum_filter1d(model.sample(n, random), window, axis=0, mode="wrap") ** window
+
+    return Process(f"maximum of {window} rows of {model!r}", model.eta, draw, model.survival)
+
+
+def garch(alpha: float, beta: float, shared: bool) -> Process:
+    """Independent shocks. With one volatility for both, its heavy tail makes eta 1; with one each, it is 1/2."""
+
+    def paths(n: int, count: int, random: np.random.Generator) -> np.ndarray:
+        shocks = random.normal(size=(n + _WARM_UP, count, 2))
+        growth = beta + alpha * (shocks[..., :1] if shared else shocks) ** 2
+        variances = np.ones_like(growth)
+        for row in range(1, len(shocks)):
+            variances[row] = 1 - alpha - beta + growth[row - 1] * variances[row - 1]
+        return (shocks * np.sqrt(variances))[_WARM_UP:].reshape(-1, 2)
+
+    @cache
+    def counted(first: float, second: float) -> float:
+        rows = paths(4000, 5000, np.random.default_rng(0))
+        return np.mean((rows > np.quantile(rows, [first, second], axis=0).diagonal()).all(axis=1))
+
+    name = f"GARCH({alpha}, {beta}), {'one volatility' if shared else 'independent'}"
+    truth = counted if shared else Independence().survival
+    return Process(name, 1 if shared else 0.5, lambda n, random: paths(n, 1, random), truth)
+
+
+def ordinary() -> list[Process]:
+    """The allowance for time was made with these in view."""
+    return [
+        *(autoregressive(phi, rho) for phi in (0.9, 0.98) for rho in (0, 0.5)),
+        garch(0.1, 0.85, shared=False),
+        garch(0.15, 0.83, shared=True),
+        moving_maximum(10, Independence()),
+        moving_maximum(10, Logistic(0.6)),
+    ]
+
+
+def held_back() -> list[Process]:
+    return [
+        autoregressive(0.6, 0.8),
+        autoregressive(0.99, -0.3),
+        garch(0.08, 0.91, shared=False),
+        garch(0.3, 0.65, shared=True),
+        moving_maximum(48, Logistic(0.4)),
+        moving_maximum(3, Logistic(0.85)),
+    ]
