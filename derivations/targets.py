@@ -5,6 +5,7 @@ from collections.abc import Callable
 import sympy as sp
 
 from tailproof.derivations import (
+    clusters,
     copulas,
     epd,
     epd_limits,
@@ -171,6 +172,15 @@ def _joint_tail() -> list[Function]:
     ]
 
 
+def _clusters() -> list[Function]:
+    d = clusters
+    moments = (d.first_moment, d.second_moment)
+    return [
+        Function("intervals_estimate", moments, d.intervals_estimate(), "From factorial moments of the pauses."),
+        Function("log_variance", (d.index,), d.log_variance(), "Of its log, times the number of pauses."),
+    ]
+
+
 MODULES: dict[str, Callable[[], list[Function]]] = {
     "epd": _epd,
     "laws": _laws,
@@ -181,6 +191,7 @@ MODULES: dict[str, Callable[[], list[Function]]] = {
     "stdf": _stdf,
     "ranking": _ranking,
     "joint_tail": _joint_tail,
+    "clusters": _clusters,
     "models": copulas.all_model_functions,
 }
 
