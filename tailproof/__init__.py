@@ -20,6 +20,13 @@ _HOMES = {
     "asymptotics.stdf_theory": "stdf_bias stdf_variance",
     "core.errors": "FallbackWarning FitWarning InputError OutlierWarning SerialWarning TailproofWarning TiesWarning",
     "dependence": "chi dependence_test",
+    "estimators.answers.curve": "ReturnCurve",
+    "estimators.answers.events": "Events",
+    "estimators.answers.extremal_index": "ExtremalIndex",
+    "estimators.answers.lags": "LagProfile",
+    "estimators.answers.marginal": "MarginalTail",
+    "estimators.answers.stress": "StressedValue",
+    "estimators.answers.volatility": "VolatilityFilter",
     "estimators.diagnostics.chi": "Chi",
     "estimators.eta.dependence": "DependenceTest",
     "estimators.eta.matrix": "TailDependenceMatrix",
@@ -60,6 +67,13 @@ if TYPE_CHECKING:  # the same names, as type checkers and editors read them
         TiesWarning as TiesWarning,
     )
     from tailproof.dependence import chi as chi, dependence_test as dependence_test
+    from tailproof.estimators.answers.curve import ReturnCurve as ReturnCurve
+    from tailproof.estimators.answers.events import Events as Events
+    from tailproof.estimators.answers.extremal_index import ExtremalIndex as ExtremalIndex
+    from tailproof.estimators.answers.lags import LagProfile as LagProfile
+    from tailproof.estimators.answers.marginal import MarginalTail as MarginalTail
+    from tailproof.estimators.answers.stress import StressedValue as StressedValue
+    from tailproof.estimators.answers.volatility import VolatilityFilter as VolatilityFilter
     from tailproof.estimators.diagnostics.chi import Chi as Chi
     from tailproof.estimators.eta.dependence import DependenceTest as DependenceTest
     from tailproof.estimators.eta.matrix import TailDependenceMatrix as TailDependenceMatrix

@@ -15,6 +15,7 @@ from tailproof.core.types import Floats, Values
 Bound = TypeVar("Bound", bound=Values, covariant=True)
 
 _LARGEST_LOG_HALF_WIDTH = 20.0
+_ONE_SIGMA_LEVEL = 0.6827
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,6 +83,15 @@ def from_draws(value: float, draws: Floats, level: float) -> ConfidenceInterval[
     low, high = draw_bounds(draws, level).tolist()
     deviation = float(draws.std()) if np.abs(draws).max() < 1e150 else np.inf
     return ConfidenceInterval(min(low, value), max(high, value), level, "posterior", deviation)
+
+
+def band_from_draws(values: Floats, draws: Floats, level: float) -> ConfidenceInterval[Floats]:
+    """The same for each of several values. The last axis is that of the draws."""
+    low, high = draw_bounds(draws, level)
+    below, above = draw_bounds(draws, _ONE_SIGMA_LEVEL)
+    return ConfidenceInterval(
+        np.minimum(low, values), np.maximum(high, values), level, "posterior", (above - below) / 2
+    )
 
 
 def wilson(hits: Floats, trials: Floats, level: float) -> ConfidenceInterval[Floats]:

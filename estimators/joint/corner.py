@@ -60,6 +60,11 @@ class Corner:
         self._shifts = np.concatenate([first, log_shares]).cumsum(axis=0) - by_curve
         self._variances = _ASYMMETRY * np.concatenate([first_variance, variances]).cumsum(axis=0)
 
+    @property
+    def inflation(self) -> float:
+        """Of a count, deep along the path."""
+        return float(self._inflation[-1])
+
     def _centres(self, tails: Floats) -> tuple[Floats, Floats]:
         """Each curve's log probability, and the standard deviation that is left about it."""
         log_tails = np.broadcast_to(np.log(tails), (len(tails), DRAWS))
@@ -76,7 +81,7 @@ class Corner:
         unseen_skew = skew_between(log_tails - log_tails.mean(axis=0), on_path)
         usual, slopes = self._surface.log_corners(log_tails)
         centre = usual + slopes * self._blend_changes + at_place(self._shifts)
-        beyond = np.maximum(np.log(_ENOUGH_ROWS * self._inflation[-1] / self._ladder.n) - centre, 0)
+        beyond = np.maximum(np.log(_ENOUGH_ROWS * self.inflation / self._ladder.n) - centre, 0)
         fall = beyond * (1 - self._posterior.draws[0].limit)
         variance = (
             at_place(self._variances) + (_UNSEEN_SKEW_ERROR * unseen_skew) ** 2 + (_EXTRAPOLATION_ERROR * fall) ** 2

@@ -41,6 +41,11 @@ class Fitted:
         return self.posterior.steps.ladder
 
     @property
+    def has_memory(self) -> bool:
+        """Whether the rows have times, in whose order extremes cluster."""
+        return self.serial.part is not None
+
+    @property
     def tail_inflation(self) -> float:
         """At the deepest rungs where it can be measured."""
         return float(np.ravel(self.posterior.steps.inflation)[-1])
@@ -66,7 +71,8 @@ class Fitted:
         """In a series it rests on as many clusters as it would otherwise have rows."""
         n = self.sample.n
         inflation = partial(self.serial.of_column, self.sample.ranks[column])
-        cluster_size = 1.0 if self.serial.part is None else inflation(usual_m(n))
+        # Clusters of geometric sizes inflate a count's variance by twice their mean size, less 1.
+        cluster_size = (inflation(usual_m(n)) + 1) / 2 if self.has_memory else 1.0
         m = usual_m(n, cluster_size) if m is None else checks.Range(5, n - 1, "[]").integer("margin_m", m)
         upwards = self.sample.signs[column] * self.sample.columns.values[column]
         normals = _margin_normals(correlation, column)

@@ -94,7 +94,7 @@ def probability_of(fitted: Fitted, target: Target, notes: Notes) -> JointProbabi
     question = Question(fitted, target)
     question.remark(notes)
     sample = fitted.sample
-    if fitted.serial.part is not None and target.given is None:
+    if fitted.has_memory and target.given is None:
         notes.append(_NOT_EVENTS)
     return JointProbability(
         value=question.value,

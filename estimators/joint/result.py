@@ -8,9 +8,16 @@ from typing import TYPE_CHECKING
 
 from tailproof.core.display import Facts, Result, TableColumns, View
 from tailproof.core.docstrings import documented
-from tailproof.core.options import EVENT, LEVEL, Event, Tail
+from tailproof.core.options import EVENT, GIVEN, LEVEL, OF, Event, Tail
 from tailproof.core.text import chance_text, listing, show
-from tailproof.core.types import Numbers
+from tailproof.core.types import Duration, Numbers
+from tailproof.estimators.answers.curve import ReturnCurve, return_curve_of
+from tailproof.estimators.answers.events import Events, events_of
+from tailproof.estimators.answers.extremal_index import ExtremalIndex, extremal_index_at
+from tailproof.estimators.answers.lags import LagProfile, lag_profile_of, lagged
+from tailproof.estimators.answers.marginal import MarginalTail, marginal_tail
+from tailproof.estimators.answers.stress import StressedValue, conditional_quantile_of, shortfall_of
+from tailproof.estimators.answers.volatility import VolatilityFilter, filter_volatility
 from tailproof.estimators.diagnostics.counts import CountCheck
 from tailproof.estimators.inference.intervals import ConfidenceInterval
 from tailproof.estimators.joint.fitted import Fitted
@@ -30,12 +37,13 @@ _HEADLINE_RARITY = 100
 
 @dataclass(frozen=True, eq=False, repr=False)
 class JointTail(Result):
-    """How two columns behave when both are extreme, from `joint_tail`.
+    """How columns behave when all are extreme, from `joint_tail`.
 
     Attributes
     ----------
     eta : float
-        The coefficient of tail dependence, in (0, 1]: 1/2 for independent extremes, 1 if dependence persists.
+        The coefficient of tail dependence, in (0, 1]: 1 if dependence persists, and for independent extremes
+        one over the number of columns.
     verdict : {'persists', 'fades', 'undecided'}
         Whether the chance of one extreme, given the other, stays above 0 however rare they are.
     persistence : float
@@ -43,7 +51,7 @@ class JointTail(Result):
     check : CountCheck
         Observed against fitted counts. `to_frame()` and `plot()` show it.
     outliers : GrossOutliers or None
-        Rows that are grossly extreme in both columns, with the fits that keep them and set them aside.
+        Rows that are grossly extreme in every column, with the fits that keep them and set them aside.
     columns, tail, robust
         The names of the columns, and the settings.
     n, dropped : int
@@ -106,7 +114,7 @@ class JointTail(Result):
         event: Event = EVENT.default,
         margin_m: int | None = None,
     ) -> JointProbability:
-        """The chance that both columns, or either, are extreme in one row; also far beyond the data.
+        """The chance that all the columns, or either of two, are extreme in one row; also far beyond the data.
 
         Parameters
         ----------
@@ -130,14 +138,14 @@ class JointTail(Result):
         given: int | str = 0,
         margin_m: int | None = None,
     ) -> JointProbability:
-        """The chance that one column is extreme, given that the other is.
+        """The chance that the other columns are extreme, given that one is.
 
         Parameters
         ----------
         {LEVELS}
         {THRESHOLDS}
         given : int or str, default 0
-            The column that is known to be extreme: its name, or 0 for the first and 1 for the second.
+            The column that is known to be extreme: its name, or its place from 0.
         {MARGIN_M}
 
         Returns
@@ -146,6 +154,192 @@ class JointTail(Result):
         """
         target = Target.checked(self._fitted.sample, "both", levels, thresholds, margin_m)
         return self._probability(replace(target, given=self._fitted.sample.position("given", given)))
+
+    @documented
+    def events(
+        self,
+        *,
+        levels: Numbers | None = None,
+        thresholds: Numbers | None = None,
+        gap: Duration | None = None,
+        event: Event = EVENT.default,
+        margin_m: int | None = None,
+    ) -> Events:
+        """How many joint events a year there are, and their return period in years. It needs times that are dates.
+
+        Parameters
+        ----------
+        {LEVELS}
+        {THRESHOLDS}
+        {GAP}
+        {EVENT}
+        {MARGIN_M}
+
+        Returns
+        -------
+        Events
+        """
+        target = Target.checked(self._fitted.sample, event, levels, thresholds, margin_m)
+        return events_of(self._fitted, target, gap, self._notes())
+
+    @documented
+    def return_curve(
+        self,
+        *,
+        probability: float | None = None,
+        years: float | None = None,
+        gap: Duration | None = None,
+        margin_m: int | None = None,
+    ) -> ReturnCurve:
+        """The pairs of values, in the data's units, that are exceeded together equally rarely.
+
+        Parameters
+        ----------
+        {PROBABILITY}
+        {YEARS}
+        {GAP}
+        {MARGIN_M}
+
+        Returns
+        -------
+        ReturnCurve
+
+        References
+        ----------
+        Murphy-Barltrop, Wadsworth and Eastoe (2023), on return curves.
+        """
+        return return_curve_of(self._fitted, probability, years, gap, margin_m, self._notes())
+
+    @documented
+    def conditional_quantile(
+        self, quantile: float, *, given: float = GIVEN.default, of: int | str = OF.default, margin_m: int | None = None
+    ) -> StressedValue:
+        """A quantile of one column, given that the other is beyond a level: its CoVaR.
+
+        Parameters
+        ----------
+        quantile : float
+            Its level, counted towards the chosen tail: in the lower tail, 0.95 leaves 5% below.
+        {GIVEN}
+        {OF}
+        {MARGIN_M}
+
+        Returns
+        -------
+        StressedValue
+
+        References
+        ----------
+        Girardi and Ergun (2013), who condition on being beyond a level, not at it.
+        """
+        return conditional_quantile_of(self._fitted, quantile, given, of, margin_m, self._notes())
+
+    @documented
+    def marginal_expected_shortfall(
+        self, *, given: float = GIVEN.default, of: int | str = OF.default, margin_m: int | None = None
+    ) -> StressedValue:
+        """The mean of one column, given that the other is beyond a level. It is refused if it may be infinite.
+
+        Parameters
+        ----------
+        {GIVEN}
+        {OF}
+        {MARGIN_M}
+
+        Returns
+        -------
+        StressedValue
+
+        References
+        ----------
+        Acharya, Pedersen, Philippon and Richardson (2017). Measuring systemic risk.
+        """
+        return shortfall_of(self._fitted, given, of, margin_m, self._notes())
+
+    @documented
+    def margin(self, column: int | str, *, margin_m: int | None = None) -> MarginalTail:
+        """One column's own tail. Look at its plot before you trust an answer in that column's units.
+
+        Parameters
+        ----------
+        column : int or str
+            Its name, or its place from 0.
+        {MARGIN_M}
+
+        Returns
+        -------
+        MarginalTail
+        """
+        return marginal_tail(self._fitted, self._whole.position("column", column), margin_m, self._notes())
+
+    @documented
+    def extremal_index(self, quantile: float = 0.95, *, of: int | str | None = None) -> ExtremalIndex:
+        """One over the mean number of extreme rows in a cluster. It needs times.
+
+        Parameters
+        ----------
+        quantile : float, default 0.95
+            The level beyond which a value is extreme.
+        of : int or str, optional
+            One column, by its name or its place from 0. By default the rows that are extreme in all.
+
+        Returns
+        -------
+        ExtremalIndex
+
+        References
+        ----------
+        Ferro and Segers (2003). Inference for clusters of extreme values.
+        """
+        return extremal_index_at(self._fitted.sample, quantile, of, self._notes())
+
+    @documented
+    def at_lag(self, lag: Duration) -> JointTail:
+        """The fit of the first column now, and the second that much later. It needs times.
+
+        Parameters
+        ----------
+        lag : str, timedelta or float
+            Such as 6h or -2d. A plain number counts time steps.
+
+        Returns
+        -------
+        JointTail
+        """
+        self._fitted.require_pair("a lag")
+        return self._refit(lagged(self._whole, lag))
+
+    @documented
+    def lag_profile(self, longest: Duration) -> LagProfile:
+        """The dependence at lags both ways, to see which column leads. It needs times.
+
+        Parameters
+        ----------
+        longest : str, timedelta or float
+            The longest lag, such as 48h. A plain number counts time steps.
+
+        Returns
+        -------
+        LagProfile
+        """
+        self._fitted.require_pair("a lag")
+        return lag_profile_of(self._whole, longest, self._refit, self._notes())
+
+    @documented
+    def garch(self) -> VolatilityFilter:
+        """For returns: the fit with each column's own volatility taken out, beside this one.
+
+        Each column gets a GARCH(1, 1) model with Student's shocks, from the package arch.
+
+        Returns
+        -------
+        VolatilityFilter
+
+        References
+        ----------
+        McNeil and Frey (2000), on the extremes of filtered returns.
+        """
+        return filter_volatility(self, self._whole, self._refit, Notes())
 
     @documented
     def plot(self, ax: Axes | None = None) -> Axes:
@@ -161,16 +355,26 @@ class JointTail(Result):
         """
         return self.check.plot(ax)
 
+    def _notes(self, quiet: bool = False) -> Notes:
+        """For an answer, which carries the fit's own."""
+        return Notes(quiet, self.notes)
+
     def _probability(self, target: Target, quiet: bool = False) -> JointProbability:
-        return probability_of(self._fitted, target, Notes(quiet, self.notes))
+        return probability_of(self._fitted, target, self._notes(quiet))
+
+    @property
+    def _headline_rarity(self) -> int:
+        """One that the data reach."""
+        return _HEADLINE_RARITY if self.n >= _HEADLINE_RARITY else 10
+
+    def _chance_given_first(self, level: float) -> JointProbability:
+        return self.conditional_probability(levels=[level] * len(self.columns))
 
     def _one_given_the_other(self) -> tuple[int, JointProbability]:
-        """At a rarity that the data reach."""
-        once_in = _HEADLINE_RARITY if self.n >= _HEADLINE_RARITY else 10
-        return once_in, self.conditional_probability(levels=[1 - 1 / once_in] * len(self.columns))
+        return self._headline_rarity, self._chance_given_first(1 - 1 / self._headline_rarity)
 
     def _memory_text(self) -> str:
-        if self._fitted.serial.part is None:
+        if not self._fitted.has_memory:
             return "extremes show no clusters, so rows count as independent"
         return f"extremes come in clusters, so the intervals count {self.inflation:.3g} joint extremes as one"
 
@@ -185,8 +389,8 @@ class JointTail(Result):
     def _view(self, level: float = LEVEL.default) -> View:
         once_in, together = self._one_given_the_other()
         low, high = map(chance_text, together.confidence_interval(level))
-        who = ("one", "the other does") if len(self.columns) == 2 else ("one", "all the others do")
-        chance = f"when one has its 1-in-{once_in} value, {who[1]} too in {chance_text(together.value)} of cases"
+        others = "the other does" if len(self.columns) == 2 else "all the others do"
+        chance = f"when one has its 1-in-{once_in} value, {others} too in {chance_text(together.value)} of cases"
         record = self._whole.columns.record
         facts = [
             ("verdict", verdict_text(self.verdict)),

@@ -92,6 +92,12 @@ class ParetoTail:
         with np.errstate(over="ignore"):
             return self.threshold + derived.excess_at(log_survival, slopes, shapes)
 
+    def means_beyond(self, values: Floats) -> Floats:
+        """For the estimate and each draw, from its own value. Infinite where the shape is 1 or more."""
+        with np.errstate(all="ignore"):
+            means = values + derived.mean_excess(values - self.threshold, self.slopes, self.shapes)
+        return np.where(self.shapes < 1, means, np.inf)
+
 
 _ESTIMATE = slice(0, 1)
 _DRAWN = slice(1, None)
@@ -136,8 +142,17 @@ class Margin:
         last_counted = excesses[-self._fewest_counted - 1] if len(excesses) > self._fewest_counted else 0.0
         count = int(np.count_nonzero(excesses > last_counted))
         by_slope = _SHARED_ERROR * self.normals[0] + np.sqrt(1 - _SHARED_ERROR**2) * self.normals[1]
-        slopes, exact, shapes = _pareto_draws(excesses, np.array([by_slope, self.normals[2]]), self.inflation(self.m))
+        # The highest values set the shape, and they come in smaller clusters than the rest.
+        slopes, exact, shapes = _pareto_draws(excesses, np.array([by_slope, self.normals[2]]), self.inflation(count))
         return ParetoTail(threshold, threshold + last_counted, count, slopes, shapes, exact)
+
+    @property
+    def has_law(self) -> bool:
+        """Whether there is a tail to fit."""
+        try:
+            return not self.capped_rows and self.pareto.count > 0
+        except InputError:
+            return False
 
     def _share_draws(self, count: int) -> Floats:
         return _counted(count, self.n, self.normals[0], self.inflation(count))
@@ -179,3 +194,8 @@ class Margin:
             return observed
         onwards = tails / np.maximum(self._share_draws(self.pareto.count), tails)
         return np.where(onwards < 1, self.pareto.value_at(onwards, _DRAWN), observed)
+
+    def quantiles(self, tails: Floats) -> Floats:
+        """The estimate and then the draws, along the last axis. `tails` has those too, or one entry there."""
+        drawn = tails if tails.shape[-1] == 1 else tails[..., _DRAWN]
+        return np.concatenate([self.quantile(tails[..., _ESTIMATE]), self.quantile_draws(drawn)], axis=-1)

@@ -170,6 +170,26 @@ METHODS_ALPHA = Option(
 )
 MARGIN_M = Option("margin_m", "int", None, "How many large values each column's generalised Pareto tail is fitted to.")
 
+# Answers in the user's units.
+_DURATION = "str, timedelta or float"
+GAP = Option(
+    "gap",
+    _DURATION,
+    None,
+    "Extreme rows belong to one event until a longer pause than this, such as 48h or 5d. A plain number counts time "
+    "steps. By default it comes from the data.",
+)
+LAG = Option(
+    "lag",
+    _DURATION,
+    None,
+    "How long after the first column the second is taken, such as 6h or -2d. A plain number counts time steps.",
+)
+PROBABILITY = Option("probability", "float", None, "The return curve for this chance in one row, such as 1e-4.")
+YEARS = Option("years", "float", None, "Or the curve for this mean time between events. It needs dates.")
+GIVEN = Option("given", "float", 0.99, "The level that the other column is beyond, counted towards its chosen tail.")
+OF = Option("of", "int or str", 1, "The column to answer about: its name, or 0 for the first and 1 for the second.")
+
 # Intervals.
 LEVEL = _number("level", checks.FRACTION, 0.95, "The confidence level.")
 INTERVAL: Option[Interval] = _choice(

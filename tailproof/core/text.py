@@ -23,6 +23,11 @@ def show(value: object) -> str:
     return printable(value)
 
 
+def rough(value: float) -> str:
+    """Whole from 10 on, and otherwise to two digits."""
+    return f"{value:,.0f}" if 10 <= value < 1e9 else f"{value:.2g}"
+
+
 def all_of(count: int) -> str:
     return "both" if count == 2 else f"all {count}"
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from tailproof.core.text import all_of
 from tailproof.estimators.diagnostics.counts import CountCheck
-from tailproof.plots.style import ACCENT, GREY, axes, legend
+from tailproof.plots.style import ACCENT, GREY, axes, legend, rarity_axis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,11 +23,9 @@ def observed_against_fitted(check: CountCheck, ax: Axes | None) -> Axes:
     ax.plot(once_in, check.fitted, color="C0", label="fitted, with the range of 95% of counts")
     ax.fill_between(once_in, check.low, check.high, color="C0", alpha=0.15, lw=0)
     ax.plot(once_in, check.observed, "o", color=ACCENT, ms=4, label="observed", clip_on=False, zorder=3)
-    ax.set_xscale("log")
+    rarity_axis(ax)
     ax.set_yscale("symlog", linthresh=1, linscale=0.45)
     ax.set_ylim(0, 3 * np.max(check._rows / once_in))
-    for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_formatter("{x:,.0f}")
-    ax.tick_params(which="minor", labelbottom=False)
+    ax.yaxis.set_major_formatter("{x:,.0f}")
     legend(ax, loc="upper right")
     return ax

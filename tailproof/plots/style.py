@@ -38,10 +38,10 @@ def axes(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:
     return ax
 
 
-def label(name: object) -> str:
+def label(name: object, most: int = _MOST_LABEL_CHARACTERS) -> str:
     """A user's name for something, short enough for an axis. Draw it with parse_math=False."""
     text = printable(name)
-    return text if len(text) <= _MOST_LABEL_CHARACTERS else text[: _MOST_LABEL_CHARACTERS - 1] + "…"
+    return text if len(text) <= most else text[: most - 1] + "…"
 
 
 def can_draw(text: str) -> bool:
@@ -56,6 +56,11 @@ def can_draw(text: str) -> bool:
 def legend(ax: Axes, **options: Any) -> None:
     for text in ax.legend(**{"fontsize": "small", "framealpha": 0.85, "edgecolor": "none", **options}).get_texts():
         text.set_parse_math(False)
+
+
+def legend_above(ax: Axes) -> None:
+    """For a plot that has no empty corner."""
+    legend(ax, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, borderaxespad=0, columnspacing=1)
 
 
 def shared_legend(figure: Figure, most_columns: int = 5) -> None:
@@ -75,6 +80,13 @@ def line_with_band(
         low, high = band
         ax.fill_between(x[order], low[order], high[order], color=line.get_color(), alpha=0.15, lw=0)
     return line
+
+
+def rarity_axis(ax: Axes) -> None:
+    """For "once in so many" along the bottom."""
+    ax.set_xscale("log")
+    ax.xaxis.set_major_formatter("{x:,.0f}")
+    ax.tick_params(axis="x", which="minor", labelbottom=False)
 
 
 def reference_line(ax: Axes, height: float) -> None:

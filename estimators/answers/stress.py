@@ -1,0 +1,261 @@
+"""One column in its own units, given that the other is extreme: a quantile (CoVaR), or the mean."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tailproof.asymptotics.tail_curves import even_normals
+from tailproof.core import checks
+from tailproof.core.display import Result, TableColumns, View, one_row, plotter
+from tailproof.core.docstrings import documented
+from tailproof.core.errors import InputError
+from tailproof.core.options import LEVEL
+from tailproof.core.text import percent, show
+from tailproof.core.types import Floats
+from tailproof.estimators.inference.intervals import ConfidenceInterval, band_from_draws, draw_bounds, from_draws
+from tailproof.estimators.joint.conditional import ConditionalLaw
+from tailproof.estimators.joint.fitted import Fitted
+from tailproof.estimators.joint.posterior import DRAWS
+from tailproof.estimators.joint.probability import warn_if_far
+from tailproof.estimators.margins.margin import Margin
+from tailproof.estimators.notes import Notes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_LEVELS = checks.Range(0.5, 1 - 1e-9, "[]")
+_FINE_STEP = 0.05  # in depth
+_PATH_SIZE = 80
+_FEWEST_ROWS = 5
+_ROWS_FOR_THE_BODY = 100
+_DOUBT = 0.025  # the weight of an infinite mean above which it is not ruled out
+_OPPOSED = 0.35  # a chance of being above the median
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StressedValue(Result):
+    """From `JointTail.conditional_quantile` or `JointTail.marginal_expected_shortfall`.
+
+    Attributes
+    ----------
+    value : float
+        The quantile or the mean, in the column's units and with its own sign.
+    column : str
+        Its name.
+    quantile : float or None
+        Its level, counted towards the chosen tail. None for the mean.
+    given, given_threshold : float
+        The other column is beyond this level, which is this value in its units.
+    alone : float
+        The same quantile, or the mean, without the condition.
+    observed : float or None
+        The same in the rows that meet the condition, if they are enough to show it.
+    notes : tuple of str
+        Warnings and remarks.
+    """
+
+    value: float
+    column: str
+    quantile: float | None
+    given: float
+    given_threshold: float
+    alone: float
+    observed: float | None
+    notes: tuple[str, ...]
+    _draws: Floats = field(repr=False)
+    _stress: _Stress = field(repr=False)
+
+    @documented
+    def confidence_interval(self, level: float = LEVEL.default) -> ConfidenceInterval[float]:
+        """An interval that carries the uncertainty of the dependence and of the column's own tail.
+
+        Parameters
+        ----------
+        {LEVEL}
+
+        Returns
+        -------
+        ConfidenceInterval
+        """
+        return from_draws(self.value, self._draws, LEVEL.checked(level))
+
+    @documented
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """The chance of each value or worse, with and without the condition, and the rows that meet it.
+
+        Parameters
+        ----------
+        {AX}
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        return plotter("answers.stressed")(self, ax, LEVEL.default)
+
+    @property
+    def _kind(self) -> str:
+        return "mean" if self.quantile is None else f"{percent(self.quantile)} quantile"
+
+    @property
+    def _least_shown(self) -> float:
+        return min(0.01, (1 - (self.quantile or 0)) / 5)
+
+    def _headline(self) -> dict[str, object]:
+        return {"value": self.value, "interval": tuple(self.confidence_interval()), "given": self.given}
+
+    def _view(self, level: float = LEVEL.default) -> View:
+        facts = [
+            ("value", self.value),
+            ("interval", self.confidence_interval(level)._text()),
+            ("observed", self.observed and f"{show(self.observed)} in {len(self._stress.observed):,} such rows"),
+            ("in all rows", self.alone),
+        ]
+        condition = f"{self._stress.other_name} is beyond its {percent(self.given)} level, {show(self.given_threshold)}"
+        return View(f"The {self._kind} of {self.column}, given that {condition}", facts, notes=self.notes)
+
+    def _table(self) -> TableColumns:
+        low, high = self.confidence_interval()
+        return one_row(quantile=self.quantile, given=self.given, value=self.value, low=low, high=high, alone=self.alone)
+
+
+@dataclass(frozen=True, eq=False)
+class _Stress:
+    """Everything here has the chosen tail at the top."""
+
+    fitted: Fitted
+    column: int
+    given: float
+    margin: Margin
+    law: ConditionalLaw
+
+    @property
+    def sign(self) -> int:
+        return self.fitted.sample.signs[self.column]
+
+    @property
+    def other_name(self) -> str:
+        return self.fitted.sample.names[1 - self.column]
+
+    def beside_top(self, rank: float) -> Floats:
+        """The column's values in the other's most extreme rows."""
+        return self.margin.column[self.fitted.sample.ranks[1 - self.column] <= rank]
+
+    @property
+    def observed(self) -> Floats:
+        return self.beside_top((1 - self.given) * (self.margin.n + 1))
+
+    def path(self, level: float, least_chance: float) -> tuple[Floats, Floats, Floats, ConfidenceInterval[Floats]]:
+        """Values in the column's own sign; the chance of passing each alone, and under the condition with its band."""
+        depths = np.linspace(np.log(4 / 3), -np.log(self.law.tails_at(least_chance)[0]), _PATH_SIZE)
+        chances = self.law.chances_at(depths)
+        band = band_from_draws(chances[:, 0], chances[:, 1:], level)
+        return self.sign * self.margin.quantile(np.exp(-depths)), np.exp(-depths), chances[:, 0], band
+
+    def result(
+        self, values: Floats, quantile: float | None, alone: float, observed: float | None, notes: Notes
+    ) -> StressedValue:
+        """`values` holds the estimate, and then the draws."""
+        other = 1 - self.column
+        threshold = self.fitted.margin(other, None).quantile(np.array([1 - self.given]))[0]
+        return StressedValue(
+            value=self.sign * float(values[0]),
+            column=self.margin.name,
+            quantile=quantile,
+            given=self.given,
+            given_threshold=self.fitted.sample.signs[other] * float(threshold),
+            alone=self.sign * float(alone),
+            observed=None if observed is None else self.sign * float(observed),
+            notes=tuple(notes),
+            _draws=self.sign * values[1:],
+            _stress=self,
+        )
+
+
+def _checked_level(name: str, level: object) -> float:
+    if isinstance(level, float) and 0 < level < 0.5:
+        raise InputError(f"{name} counts towards the chosen tail, so 0.99 is its most extreme 1%; give at least 0.5")
+    return _LEVELS.number(name, level)
+
+
+def _stress(fitted: Fitted, of: object, given: object, m: int | None, least_chance: float, notes: Notes) -> _Stress:
+    column = fitted.sample.position("of", of)
+    level = _checked_level("given", given)
+    warn_if_far((1 - level) * least_chance, fitted.sample.n, notes)
+    other = fitted.margin(1 - column, None)
+    if other.capped_rows > (1 - level) * other.n:
+        raise InputError(f"{other.beyond_cap()}; give a level below {1 - other.capped_rows / other.n:.6g}")
+    law = ConditionalLaw.of(fitted, column, 1 - level, least_chance)
+    return _Stress(fitted, column, level, fitted.margin(column, m), law)
+
+
+def conditional_quantile_of(
+    fitted: Fitted, quantile: object, given: object, of: object, m: int | None, notes: Notes
+) -> StressedValue:
+    fitted.require_pair("a conditional quantile")
+    level = _checked_level("quantile", quantile)
+    stress = _stress(fitted, of, given, m, 1 - level, notes)
+    margin = stress.margin
+    tails = stress.law.tails_at(1 - level)
+    if tails[0] * margin.n < margin.capped_rows:
+        notes.warn(f"{margin.beyond_cap()}, and the quantile is that cap")
+    is_shown = len(stress.observed) * (1 - level) >= 1 and len(stress.observed) >= _FEWEST_ROWS
+    observed = float(np.quantile(stress.observed, level)) if is_shown else None
+    return stress.result(margin.quantiles(tails), level, margin.quantile(np.array([1 - level]))[0], observed, notes)
+
+
+def _require_finite_mean(margin: Margin, side: str) -> None:
+    if margin.capped_rows:
+        return
+    shapes = margin.pareto.shapes_of_exact_law
+    if np.mean(shapes >= 1) > _DOUBT:
+        low, high = draw_bounds(shapes, LEVEL.default)
+        raise InputError(
+            f"the mean of {margin.name} {'is' if low >= 1 else 'may be'} infinite: its {side} has the shape "
+            f"{shapes[0]:.2f} ({low:.2f} to {high:.2f}), and a mean needs less than 1; ask for a conditional quantile"
+        )
+
+
+def _mean_below_median(stress: _Stress) -> Floats:
+    """The curves say nothing of the opposite tail, so this is counted, in at least the other's top 100 rows."""
+    margin = stress.margin
+    median = margin.quantile(np.array([0.5]))[0]
+    values = stress.beside_top(max((1 - stress.given) * margin.n, min(_ROWS_FOR_THE_BODY, margin.n / 4)))
+    below = values[values <= median]
+    rows = len(below) / stress.fitted.tail_inflation
+    if len(below) < _FEWEST_ROWS:
+        below = margin.column[margin.column <= median]
+    return below.mean() + below.std() / np.sqrt(max(rows, 1)) * np.r_[0, even_normals(DRAWS, 101)]
+
+
+def _means(stress: _Stress) -> Floats:
+    """The estimate and its draws: a sum over thin slices of the column's upper half, and the mean beyond them."""
+    margin = stress.margin
+    edges = np.arange(np.log(2), stress.law.depths[-1], _FINE_STEP)
+    chances = stress.law.chances_at(edges)
+    values = margin.quantiles(np.exp(-np.r_[edges[1:] - _FINE_STEP / 2, edges[-1]])[:, None])
+    beyond = values[-1] if margin.capped_rows else margin.pareto.means_beyond(values[-1])
+    slices = (-np.diff(chances, axis=0) * values[:-1]).sum(axis=0)
+    return (1 - chances[0]) * _mean_below_median(stress) + slices + np.maximum(chances[-1], 1e-300) * beyond
+
+
+def shortfall_of(fitted: Fitted, given: object, of: object, m: int | None, notes: Notes) -> StressedValue:
+    fitted.require_pair("the marginal expected shortfall")
+    margin = fitted.margin(fitted.sample.position("of", of), m)
+    _require_finite_mean(margin, "tail")
+    opposite = replace(margin, column=-margin.column)
+    if margin.column.min() < 0 and opposite.has_law:
+        _require_finite_mean(opposite, "opposite tail")
+    stress = _stress(fitted, of, given, m, 1.0, notes)
+    if margin.capped_rows:
+        notes.warn(f"{margin.beyond_cap()}, and the mean is that of the capped values")
+    if stress.law.chances_at(np.log([2]))[0, 0] < _OPPOSED and len(stress.observed) < _ROWS_FOR_THE_BODY:
+        notes.warn(f"{margin.name} moves the other way, which this fit does not follow far out; fit its opposite tail")
+    means = _means(stress)
+    if np.mean(np.isinf(means)) > _DOUBT:
+        notes.warn(f"the tail of {margin.name} is so heavy that the interval for its mean has no outer end")
+    observed = float(stress.observed.mean()) if len(stress.observed) >= _FEWEST_ROWS else None
+    return stress.result(means, None, float(margin.column.mean()), observed, notes)

@@ -1,0 +1,63 @@
+"""Grouping a series' extreme rows into events."""
+
+import numpy as np
+
+from tailproof.asymptotics.generated import clusters as derived
+from tailproof.core.errors import InputError
+from tailproof.core.types import Floats, Integers
+from tailproof.estimators.record import Record, Span
+from tailproof.estimators.sample import RankedSample
+from tailproof.estimators.times import DAY
+
+_ROUNDING = 1 + 1e-9
+_TOP_SHARE = 0.02  # of the rows whose pauses set the usual gap
+_FEWEST_ROWS = 30
+
+
+def event_edges(rows: Integers, gap: Span) -> Integers:
+    """Where among `rows` each event starts, and then their number. A pause longer than the gap ends an event."""
+    if not gap.length or not len(rows):
+        return np.arange(len(rows) + 1)
+    return np.r_[0, 1 + np.flatnonzero(np.diff(gap.places[rows]) > gap.length * _ROUNDING), len(rows)]
+
+
+def mean_duration(rows: Integers, edges: Integers, record: Record) -> float:
+    if not len(rows):
+        return record.step
+    return float(np.mean(record.times[rows[edges[1:] - 1]] - record.times[rows[edges[:-1]]])) + record.step
+
+
+def extremal_index_of(rows: Integers) -> float:
+    """The intervals estimator of Ferro and Segers (2003). Pauses are counted in rows, which closes any gaps."""
+    between = np.diff(rows) - 1.0
+    second_moment = np.mean(between * (between - 1))
+    found = derived.intervals_estimate(between.mean(), second_moment) if second_moment else 0.0
+    return float(np.clip(found, 1 / len(rows), 1))
+
+
+def _longest_pause_within(ranks: Floats, record: Record) -> float:
+    """The extremal index says how many of the pauses between a column's extremes part events: the longest."""
+    (rows,) = np.nonzero(ranks <= max(_TOP_SHARE * len(ranks), min(_FEWEST_ROWS, len(ranks) / 4)))
+    if len(rows) < 3:
+        return record.step
+    pauses = np.sort(np.diff(record.times[rows]))[::-1]
+    events = round(extremal_index_of(rows) * len(rows))
+    return float(pauses[min(events - 1, len(pauses) - 1)])
+
+
+def checked_gap(sample: RankedSample, record: Record, gap: object, has_memory: bool) -> Span:
+    """Without one it comes from the data; where extremes do not cluster, every row is then its own event."""
+    if gap is None:
+        if not has_memory:
+            return Span(0.0, record.step, record.times, "")
+        length = max(min(_longest_pause_within(ranks, record) for ranks in sample.ranks), record.step)
+        if record.is_dated and length > 2 * DAY:
+            length = DAY * np.ceil(length / DAY)
+        return Span(length, record.step, record.times, record.length_text(length))
+    span = record.span("gap", gap)
+    if span.length * _ROUNDING < span.step:
+        raise InputError(
+            f"the gap, {span.text}, is shorter than the time step, {record.length_text(record.step)}, so it would "
+            "split every event; give a longer one, or none"
+        )
+    return span
