@@ -28,6 +28,12 @@ def tail_signs(tail: Tails, count: int) -> list[int]:
     return [1 if side == "upper" else -1 for side in sides]
 
 
+def tail_of_columns(tail: Tails, positions: Sequence[int]) -> Tail:
+    sides = TAILS.checked(tail).split("-")
+    chosen: Tail = TAILS.checked(sides if len(sides) == 1 else [sides[j] for j in positions])
+    return chosen
+
+
 def oriented(values: Sequence[Floats], tail: Tails) -> list[Floats]:
     """The columns with the chosen tail at the top."""
     signs = tail_signs(tail, len(values))
@@ -103,8 +109,7 @@ class RankedSample:
     def select(self, positions: Sequence[int]) -> Self:
         values = tuple(self.columns.values[j] for j in positions)
         columns = replace(self.columns, values=values, names=tuple(self.names[j] for j in positions))
-        sides = self.tail.split("-")
-        tail = self.tail if len(sides) == 1 else TAILS.checked([sides[j] for j in positions])
+        tail = tail_of_columns(self.tail, positions)
         return replace(self, columns=columns, ranked=tuple(self.ranked[j] for j in positions), tail=tail)
 
     def detached(self) -> Self:

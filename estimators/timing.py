@@ -7,6 +7,7 @@ import numpy as np
 
 from tailproof.core.errors import InputError
 from tailproof.core.options import NanPolicy
+from tailproof.core.types import Integers
 from tailproof.estimators.inputs import Columns, complete_rows, first_index
 from tailproof.estimators.notes import Notes
 from tailproof.estimators.record import Record
@@ -40,8 +41,14 @@ def _with_known_times(columns: Columns, record: Record, nan_policy: NanPolicy) -
     return replace(known, dropped=columns.dropped + int(missing.sum()))
 
 
+def _in_order(columns: Columns, record: Record) -> Integers:
+    """Rows with one time get a fixed shuffle of their sorted order, so that no order of theirs can make clusters."""
+    shuffled = np.lexsort(columns.values)[np.random.default_rng(0).permutation(columns.n)]
+    return shuffled[np.argsort(record.times[shuffled], kind="stable")]
+
+
 def timed(columns: Columns, times: Any, nan_policy: NanPolicy, notes: Notes | None = None) -> Columns:
-    """Oldest first. Rows with one time stay separate, in the order of their values, so that row order cannot matter."""
+    """Oldest first. Rows with one time stay separate."""
     if times is None:
         return columns
     notes = Notes() if notes is None else notes
@@ -51,7 +58,7 @@ def timed(columns: Columns, times: Any, nan_policy: NanPolicy, notes: Notes | No
     if not pauses.any():
         raise InputError("every row has the same time; give each row its own, or leave out times")
     if (pauses <= 0).any():
-        columns = columns.take(np.lexsort((*columns.values, columns.record.times)))
+        columns = columns.take(_in_order(columns, columns.record))
     if (pauses < 0).any():
         columns = replace(
             columns, remarks=(*columns.remarks, "the rows were not oldest first, so they are sorted by time")

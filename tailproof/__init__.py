@@ -29,17 +29,18 @@ _HOMES = {
     "estimators.answers.volatility": "VolatilityFilter",
     "estimators.diagnostics.chi": "Chi",
     "estimators.eta.dependence": "DependenceTest",
-    "estimators.eta.matrix": "TailDependenceMatrix",
+    "estimators.matrix": "TailDependenceMatrix",
     "estimators.eta.results": "TailDependence TailDependencePath",
     "estimators.inference.intervals": "ConfidenceInterval",
     "estimators.joint.result": "JointTail",
     "estimators.probability.result": "JointProbability",
     "estimators.stdf.results": "Pickands StableTailDependence",
-    "eta": "tail_dependence tail_dependence_matrix tail_dependence_path",
+    "eta": "tail_dependence tail_dependence_path",
     "joint": "joint_tail",
+    "matrix": "tail_dependence_matrix",
     "probability": "joint_probability",
     "reading": "read_table",
-    "report.page": "html_report",
+    "report.function": "html_report",
     "returns": "log_returns",
     "simulation.study": "Study simulate",
     "stdf": "extremal_coefficient pickands stable_tail_dependence stdf_second_order",
@@ -76,24 +77,21 @@ if TYPE_CHECKING:  # the same names, as type checkers and editors read them
     from tailproof.estimators.answers.volatility import VolatilityFilter as VolatilityFilter
     from tailproof.estimators.diagnostics.chi import Chi as Chi
     from tailproof.estimators.eta.dependence import DependenceTest as DependenceTest
-    from tailproof.estimators.eta.matrix import TailDependenceMatrix as TailDependenceMatrix
     from tailproof.estimators.eta.results import (
         TailDependence as TailDependence,
         TailDependencePath as TailDependencePath,
     )
     from tailproof.estimators.inference.intervals import ConfidenceInterval as ConfidenceInterval
     from tailproof.estimators.joint.result import JointTail as JointTail
+    from tailproof.estimators.matrix import TailDependenceMatrix as TailDependenceMatrix
     from tailproof.estimators.probability.result import JointProbability as JointProbability
     from tailproof.estimators.stdf.results import Pickands as Pickands, StableTailDependence as StableTailDependence
-    from tailproof.eta import (
-        tail_dependence as tail_dependence,
-        tail_dependence_matrix as tail_dependence_matrix,
-        tail_dependence_path as tail_dependence_path,
-    )
+    from tailproof.eta import tail_dependence as tail_dependence, tail_dependence_path as tail_dependence_path
     from tailproof.joint import joint_tail as joint_tail
+    from tailproof.matrix import tail_dependence_matrix as tail_dependence_matrix
     from tailproof.probability import joint_probability as joint_probability
     from tailproof.reading import read_table as read_table
-    from tailproof.report.page import html_report as html_report
+    from tailproof.report.function import html_report as html_report
     from tailproof.returns import log_returns as log_returns
     from tailproof.simulation.study import Study as Study, simulate as simulate
     from tailproof.stdf import (

@@ -8,7 +8,7 @@ from functools import reduce
 
 import numpy as np
 
-from tailproof.core.types import Floats, Integers
+from tailproof.core.types import Flags, Floats, Integers
 from tailproof.estimators.ranks import RankedColumn
 from tailproof.estimators.sample import RankedSample
 
@@ -44,29 +44,46 @@ def _log_likelihood(hits: Floats, trials: Floats) -> Floats:
     return hits * np.log(share) + (trials - hits) * np.log1p(-share)
 
 
+def _corners(n: int) -> tuple[Integers, Integers]:
+    """The side of each corner that is tested, and that of the ring around it."""
+    sides = np.arange(1, max(int(_LARGEST_CORNER * n), 3) + 1)
+    return sides, np.minimum(np.maximum(_RING_TIMES * sides, sides + _RING_RANKS), n // 2)
+
+
+def _evidence(within: Floats, sides: Integers, rings: Integers, ring_rows: Integers) -> Floats:
+    """For each corner, in squared standard errors. `within` holds the rows up to each rank, along its last axis."""
+    inner = within[..., sides]
+    outer = within[..., rings] - inner
+    outer_trials = np.maximum(ring_rows - inner, 1)
+    is_gross = inner * (outer_trials - outer) > _LEAST_ODDS_RATIO * (sides - inner) * (outer + 0.5)
+    is_gross &= inner > within[..., sides - 1]
+    evidence = np.zeros(inner.shape)
+    trials = np.broadcast_to(sides, inner.shape)[is_gross].astype(float)
+    inner, outer, outer_trials = (counts[is_gross] for counts in (inner, outer, outer_trials))
+    apart = _log_likelihood(inner, trials) + _log_likelihood(outer, outer_trials)
+    together = _log_likelihood(inner + outer, trials + outer_trials)
+    # Ranking takes variance from a count in proportion to how full the ring is.
+    evidence[is_gross] = 2 * (apart - together) / (1 - outer / outer_trials / 2)
+    return evidence
+
+
+def have_gross_rows(within: Floats, n: int) -> Flags:
+    """For samples without ties, from the rows up to each rank."""
+    sides, rings = _corners(n)
+    return _evidence(within, sides, rings, rings).max(axis=-1) >= _LEAST_EVIDENCE**2
+
+
 def gross_rows(sample: RankedSample, inflation: float = 1.0) -> Integers:
     """The rows of the corner that stands out most, the most extreme first; none if no corner does.
 
     In a series one storm fills a corner, so the evidence is divided by the `inflation` of a count's variance.
     """
-    largest = max(int(_LARGEST_CORNER * sample.n), 3)
-    widest = min(max(_RING_TIMES * largest, largest + _RING_RANKS), sample.n // 2)
-    rows = np.flatnonzero(reduce(np.logical_and, (ranks <= widest for ranks in sample.ranks)))
+    sides, rings = _corners(sample.n)
+    rows = np.flatnonzero(reduce(np.logical_and, (ranks <= rings[-1] for ranks in sample.ranks)))
     depths = reduce(np.maximum, (_last_ranks(column, rows) for column in sample.ranked))
-    within = np.bincount(depths, minlength=widest + 1).cumsum().astype(float)
-    sides = np.flatnonzero(np.diff(within[: largest + 1])) + 1
-    if not len(sides):
-        return rows[:0]
-    rings = np.minimum(np.maximum(_RING_TIMES * sides, sides + _RING_RANKS), widest)
-    inner = within[sides]
-    outer = within[rings] - inner
+    within = np.bincount(depths, minlength=rings[-1] + 1).cumsum().astype(float)
     ring_rows = reduce(np.minimum, (_whole_groups(column, rings) for column in sample.ranked))
-    outer_trials = np.maximum(ring_rows - inner, 1)
-    apart = _log_likelihood(inner, sides.astype(float)) + _log_likelihood(outer, outer_trials)
-    together = _log_likelihood(inner + outer, sides + outer_trials)
-    is_gross = inner * (outer_trials - outer) > _LEAST_ODDS_RATIO * (sides - inner) * (outer + 0.5)
-    # Ranking takes variance from a count in proportion to how full the ring is.
-    evidence = np.where(is_gross, 2 * (apart - together), 0) / (1 - outer / outer_trials / 2)
+    evidence = _evidence(within, sides, rings, ring_rows)
     if evidence.max() < inflation * _LEAST_EVIDENCE**2:
         return rows[:0]
     chosen = np.flatnonzero(depths <= sides[evidence.argmax()])

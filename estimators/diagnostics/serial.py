@@ -5,10 +5,13 @@ from functools import reduce
 
 import numpy as np
 
+from tailproof.core.errors import SerialWarning
 from tailproof.core.types import Floats, Integers
 from tailproof.estimators.inference.blocks import PARTS, count_inflation
+from tailproof.estimators.notes import Notes
 from tailproof.estimators.sample import RankedSample
 
+CLUSTERING = "extremes come in clusters in the order of the rows, as in a time series"
 _TOP_SHARE = 0.1
 _FEWEST_ROWS = 20  # in a set of extremes that is tested
 _MOST_PARTS = 20_000
@@ -84,3 +87,13 @@ def drifts(ranks: Floats) -> bool:
         return False
     shares = [stretch.mean() for stretch in np.array_split(above, _FEWEST_BLOCKS)]
     return bool(np.var(shares) > above.var() / 2)
+
+
+def warn_of_clusters(sample: RankedSample, notes: Notes) -> None:
+    """For the papers' estimators, which take no times."""
+    if clusters_in_row_order(sample):
+        notes.warn(
+            f"{CLUSTERING}, so an interval that takes them as independent may be far too narrow; give it a "
+            "block length, or use the joint tail with times",
+            SerialWarning,
+        )

@@ -28,7 +28,7 @@ class Resampling:
     block_length: BlockLength = None
     rng: Seed = RNG.default
 
-    def _block(self, n: int) -> int:
+    def block(self, n: int) -> int:
         if self.block_length is None:
             return 1
         if checks.is_word(self.block_length, "auto"):
@@ -45,7 +45,7 @@ class Resampling:
         ranks = sample.ranks
         ties = "average" if sample.ties == "random" else sample.ties
         count = RESAMPLES.checked(self.resamples)
-        block = self._block(n)
+        block = self.block(n)
         # Single rows are drawn in sorted order, so that the order given cannot matter.
         order = np.lexsort(tuple(ranks)) if block == 1 else np.arange(n)
         wholes = [column.astype(np.int64) for column in ranks]

@@ -6,18 +6,16 @@ import numpy as np
 
 from tailproof.core.errors import FitWarning, InputError, SerialWarning
 from tailproof.core.options import ROBUST
-from tailproof.core.types import Integers
 from tailproof.estimators.diagnostics.counts import CountCheck, check_counts
 from tailproof.estimators.diagnostics.gross import gross_rows
-from tailproof.estimators.diagnostics.serial import clusters_in_row_order, drifts
-from tailproof.estimators.inputs import FEWEST_ROWS
+from tailproof.estimators.diagnostics.serial import CLUSTERING, clusters_in_row_order, drifts
 from tailproof.estimators.joint.fitted import Fitted
-from tailproof.estimators.joint.ladder import diagonal_ladder
+from tailproof.estimators.joint.ladder import Ladder
 from tailproof.estimators.joint.posterior import Steps
 from tailproof.estimators.joint.result import JointTail
-from tailproof.estimators.joint.robustness import GrossOutliers
+from tailproof.estimators.joint.robustness import GrossOutliers, without_rows
 from tailproof.estimators.joint.serial import Serial
-from tailproof.estimators.joint.verdict import verdict_of
+from tailproof.estimators.joint.verdict import agreed_verdict, verdict_of
 from tailproof.estimators.notes import Notes
 from tailproof.estimators.sample import RankedSample
 
@@ -27,42 +25,31 @@ _TIES_WORTH_A_NOTE = 10  # rows
 
 
 _DRIFT = "{} drifts, so that its past says little about its tail; for prices use log returns, and take out a trend"
-CLUSTERING = "extremes come in clusters in the order of the rows, as in a time series"
+GIVE_TIMES = (
+    f"{CLUSTERING}, so the intervals may be far too narrow; give times, such as table.index or range(n), "
+    "or on the command line --date-column or --series"
+)
 
 
-def _fitted(sample: RankedSample, serial: Serial) -> Fitted:
-    fitted = Fitted.of(sample, serial)
-    if len(fitted.ladder.counts) < 2:
+def require_trend(sample: RankedSample, ladder: Ladder) -> None:
+    if len(ladder.counts) < 2:
         name = sample.names[int(np.argmax([column.groups.size.sum() for column in sample.ranked]))]
         raise InputError(f"{name} has too few distinct values in this tail to show a trend; give unrounded values")
-    return fitted
 
 
-def _without(sample: RankedSample, rows: Integers) -> RankedSample | None:
-    """None if there are no such rows, or no tail is left without them."""
-    if not len(rows) or sample.n - len(rows) < FEWEST_ROWS:
-        return None
-    others = np.delete(np.arange(sample.n), rows)
-    if not all(np.ptp(column[others]) for column in sample.columns.values):
-        return None
-    cleaned = sample.take(others)
-    return cleaned if len(diagonal_ladder(cleaned).counts) > 1 else None
+def is_sparse(ladder: Ladder) -> bool:
+    return bool(ladder.counts[0] < _FEWEST_JOINT_ROWS or len(ladder.counts) < _FEWEST_RUNGS)
 
 
-def _serial_of(sample: RankedSample, notes: Notes) -> tuple[Serial, bool]:
-    """How to allow for dependence between rows, and whether there is some that goes without allowance."""
+def _serial_of(sample: RankedSample, notes: Notes) -> Serial:
     if sample.columns.record is None:
-        if is_clustered := clusters_in_row_order(sample):
-            notes.warn(
-                f"{CLUSTERING}, so the intervals may be far too narrow; give times, such as table.index or range(n), "
-                "or on the command line --date-column or --series",
-                SerialWarning,
-            )
-        return Serial(), is_clustered
+        if clusters_in_row_order(sample):
+            notes.warn(GIVE_TIMES, SerialWarning)
+        return Serial()
     for name, ranks in zip(sample.names, sample.ranks, strict=True):
         if drifts(ranks):
             notes.warn(_DRIFT.format(name), SerialWarning)
-    return Serial.of(sample), False
+    return Serial.of(sample)
 
 
 def _remark(steps: Steps, check: CountCheck, notes: Notes) -> None:
@@ -70,7 +57,7 @@ def _remark(steps: Steps, check: CountCheck, notes: Notes) -> None:
     deepest = int(ladder.ranks[:, -1].max())
     if deepest >= _TIES_WORTH_A_NOTE:
         notes.append(f"ties hide the order of the top {deepest:,} rows, so anything rarer than that is extrapolated")
-    if ladder.counts[0] < _FEWEST_JOINT_ROWS or len(ladder.counts) < _FEWEST_RUNGS:
+    if is_sparse(ladder):
         notes.warn(
             f"the fit has only {ladder.counts[0]:,} joint rows, at {len(ladder.counts)} depths, so it rests mostly on "
             "the prior; more rows, or less rounding, would help",
@@ -91,24 +78,26 @@ def _remark(steps: Steps, check: CountCheck, notes: Notes) -> None:
 
 
 def fit_joint_tail(
-    sample: RankedSample, robust: bool = ROBUST.default, inflation: float | None = None, quiet: bool = False
+    sample: RankedSample, robust: bool = ROBUST.default, serial: Serial | None = None, quiet: bool = False
 ) -> JointTail:
-    """An `inflation` of the counts' variance stands in for the one that the sample's times would give."""
+    """`serial` stands in for the allowance that the sample's own times would give."""
     notes = sample.new_notes(quiet)
-    serial, is_clustered = _serial_of(sample, notes) if inflation is None else (Serial(constant=inflation), False)
-    fitted = _fitted(sample, serial)
+    refit = partial(fit_joint_tail, robust=robust, serial=serial)
+    serial = serial or _serial_of(sample, notes)
+    fitted = Fitted.of(sample, serial)
+    require_trend(sample, fitted.ladder)
     verdict = verdict_of(fitted.posterior)
     outliers = None
     gross = gross_rows(sample, fitted.tail_inflation)
-    if (cleaned := _without(sample, gross)) is not None:
-        resistant = _fitted(cleaned, serial)
+    if (cleaned := without_rows(sample, gross)) is not None:
+        resistant = Fitted.of(cleaned, serial)
         outliers = GrossOutliers._compare(sample, gross, fitted.posterior, resistant.posterior)
         outliers._tell(notes, robust)
         if robust:
             fitted = resistant
             verdict = outliers.robust_verdict
-        elif outliers.robust_verdict != verdict:
-            verdict = "undecided"  # the rows are errors or the very signal, and the data cannot say which
+        else:
+            verdict = agreed_verdict(verdict, outliers.robust_verdict)
     check = check_counts(fitted.posterior)
     _remark(fitted.posterior.steps, check, notes)
     return JointTail(
@@ -126,10 +115,9 @@ def fit_joint_tail(
         inflation=fitted.tail_inflation,
         notes=tuple(notes),
         _remarks=notes.remarks,
-        _is_clustered=is_clustered,
         _fitted=fitted,
         _whole=sample,
-        _refit=partial(fit_joint_tail, robust=robust),
+        _refit=refit,
     )
 
 

@@ -19,7 +19,7 @@ from tailproof.estimators.joint.ladder import Ladder, skew_between
 DRAWS = 2000
 DISAGREEMENT = 0.01  # the p-value below which counts and curves disagree
 _PARAMETERS = 1.5  # about how many the fit takes from the steps
-_MOST_ROUGHNESS = 16
+MOST_ROUGHNESS = 16
 _CAUTION = 1.33  # times the variance of a step
 _LEAST_RANK_FACTOR = 0.17
 # A curve's error in one step's log share, for a step of _USUAL_STEP: this at t = 1/2, falling as sqrt(t).
@@ -31,6 +31,7 @@ _USUAL_ODDS = 1.5  # of staying for one step
 # since real copulas can be lopsided, inside a normal envelope with the second.
 _LINK_ERROR = 0.12
 _LINK_LIMIT = 0.35
+_erfc = np.vectorize(erfc, otypes=[float])
 
 
 def count_dispersion(counts: Values, sides: Values) -> Floats:
@@ -43,6 +44,7 @@ class Steps:
     """From each rung to the next.
 
     `inflation` allows for dependent rows, at each rung, and `roughness` multiplies the error of the curves.
+    The ladder's counts, and the inflation, may have a row for each of several samples.
     """
 
     ladder: Ladder
@@ -51,11 +53,11 @@ class Steps:
 
     @property
     def before(self) -> Floats:
-        return self.ladder.counts[:-1].astype(float)
+        return self.ladder.counts[..., :-1].astype(float)
 
     @property
     def after(self) -> Floats:
-        return self.ladder.counts[1:].astype(float)
+        return self.ladder.counts[..., 1:].astype(float)
 
     @cached_property
     def _middles(self) -> tuple[Floats, Floats]:
@@ -65,7 +67,7 @@ class Steps:
 
     @property
     def _step_inflation(self) -> Values:
-        return self.inflation if isinstance(self.inflation, float) else self.inflation[1:]
+        return self.inflation if isinstance(self.inflation, float) else self.inflation[..., 1:]
 
     @cached_property
     def dispersion(self) -> Floats:
@@ -84,14 +86,26 @@ class Steps:
         """Of each step's binomial likelihood."""
         return 1 / (_CAUTION * self.dispersion + _USUAL_ODDS * self.before * self.curve_variance)
 
-    def deviance(self, shares: Floats) -> float:
+    @property
+    def weighted_rows(self) -> Floats:
+        """Those that stay at each step, then those that leave."""
+        return np.concatenate([self.powers * self.after, self.powers * (self.before - self.after)], axis=-1)
+
+    def _deviance(self, shares: Floats) -> Floats:
         """Each step is judged alone. It then varies more than its part in a sum does, as the next step undoes some."""
         observed = np.array([self.after, self.before - self.after])
         expected = np.maximum(self.before * np.array([shares, 1 - shares]), 1e-300)
         binomial = 2 * (observed * np.log(np.maximum(observed, 1e-300) / expected)).sum(axis=0)
         counts, sides = self._middles
         alone = self._step_inflation * step_factor(counts / sides)
-        return float(np.sum(binomial / (alone + _USUAL_ODDS * self.before * self.curve_variance)))
+        return np.sum(binomial / (alone + _USUAL_ODDS * self.before * self.curve_variance), axis=-1)
+
+    def p_value(self, mean_counts: Floats) -> Floats:
+        """Of the deviance. The chi-square law is taken in its cube root form, which is nearly normal."""
+        deviance = np.maximum(self._deviance(mean_counts[..., 1:] / mean_counts[..., :-1]), 0)
+        freedom = np.maximum(np.count_nonzero(self.before, axis=-1) - _PARAMETERS, 1)
+        spread = 2 / (9 * freedom)
+        return _erfc((np.cbrt(deviance / freedom) - 1 + spread) / np.sqrt(2 * spread)) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,24 +117,28 @@ class _Design:
     log_shares: Floats  # of staying at each step, then of leaving
 
 
-def _log_q(curves: Curves, log_t: Floats) -> Floats:
+def log_q_at(curves: Curves, log_t: Floats) -> Floats:
     """Ties can put a rung beyond the median; a curve goes on there as a pure power."""
     inside = np.minimum(log_t, -np.log(2))
     return curves.log_q(inside[:, None]) + (log_t - inside)[:, None] * curves.first_exponent
 
 
+def log_leaving(log_staying: Floats) -> Floats:
+    return np.log(-np.expm1(log_staying))
+
+
 @lru_cache(maxsize=6)
 def _design(log_t: tuple[float, ...], columns: int) -> _Design:
-    log_q = _log_q(prior(columns), np.array(log_t))
+    log_q = log_q_at(prior(columns), np.array(log_t))
     staying = np.diff(log_q, axis=0)
-    return _Design(log_q[0], np.exp(log_q - log_q[0]), np.concatenate([staying, np.log(-np.expm1(staying))]))
+    return _Design(log_q[0], np.exp(log_q - log_q[0]), np.concatenate([staying, log_leaving(staying)]))
 
 
 def _design_of(ladder: Ladder) -> _Design:
     return _design(tuple(ladder.log_t.tolist()), ladder.columns)
 
 
-def _link(log_q_half: Floats, columns: int) -> Floats:
+def link(log_q_half: Floats, columns: int) -> Floats:
     """Minus the log of the factor that ties each curve's start to the count at the medians."""
     exponent = np.maximum(-log_q_half / np.log(2), 1)
     gap = np.log(exponent / prior(columns).first_exponent) / np.log2(columns)
@@ -139,9 +157,8 @@ class Posterior:
     def of(cls, steps: Steps) -> Self:
         ladder = steps.ladder
         design = _design_of(ladder)
-        rows = np.concatenate([steps.powers * steps.after, steps.powers * (steps.before - steps.after)])
         log_q_half = np.log(ladder.widest / ladder.n) - design.log_widest
-        log_weights = np.einsum("s,sc->c", rows, design.log_shares) - _link(log_q_half, ladder.columns)
+        log_weights = np.einsum("s,sc->c", steps.weighted_rows, design.log_shares) - link(log_q_half, ladder.columns)
         weights = np.exp(np.maximum(log_weights - log_weights.max(), -100))
         return cls(steps, weights / weights.sum(), log_q_half)
 
@@ -149,7 +166,7 @@ class Posterior:
     def tolerant(cls, steps: Steps) -> Self:
         """Where no curve explains the counts, trusts the curves less in the body, until one does."""
         posterior = cls.of(steps)
-        while posterior.p_value < DISAGREEMENT and posterior.steps.roughness < _MOST_ROUGHNESS:
+        while posterior.p_value < DISAGREEMENT and posterior.steps.roughness < MOST_ROUGHNESS:
             posterior = cls.of(replace(steps, roughness=2 * posterior.steps.roughness))
         return posterior
 
@@ -159,11 +176,7 @@ class Posterior:
 
     @cached_property
     def p_value(self) -> float:
-        """Of the steps' deviance. The chi-square law is taken in its cube root form, which is nearly normal."""
-        deviance = max(self.steps.deviance(self.mean_q[1:] / self.mean_q[:-1]), 0)
-        freedom = max(int(np.count_nonzero(self.steps.before)) - _PARAMETERS, 1)
-        spread = 2 / (9 * freedom)
-        return erfc((np.cbrt(deviance / freedom) - 1 + spread) / np.sqrt(2 * spread)) / 2
+        return float(self.steps.p_value(self.mean_q))
 
     @cached_property
     def _cumulative(self) -> Floats:

@@ -11,13 +11,12 @@ from tailproof.estimators.inference.bootstrap import Resampling
 from tailproof.estimators.inference.intervals import ConfidenceInterval, from_draws
 from tailproof.estimators.joint.corner import Corner
 from tailproof.estimators.joint.fitted import Fitted
-from tailproof.estimators.joint.serial import Serial, bootstrap_inflation
+from tailproof.estimators.joint.serial import Serial
 from tailproof.estimators.notes import Notes
 from tailproof.estimators.probability.result import BEYOND_THE_END, JointProbability, period_of
 from tailproof.estimators.probability.target import Target
 
 TAILS = (1e-30, 1 - 1e-12)  # a corner is evaluated inside these
-_NOT_EVENTS = "such rows come in clusters, so the time between events is longer than this return period; ask for events"
 _FAR_BEYOND = 1000  # times the number of rows
 
 
@@ -66,7 +65,7 @@ class Question:
         if resampling is None:
             return from_draws(self.value, self.draws, level)
         sample = self.fitted.sample
-        resampled = Fitted.of(sample, Serial(constant=bootstrap_inflation(sample, resampling)))
+        resampled = Fitted.of(sample, Serial.resampled(sample, resampling))
         return replace(from_draws(self.value, Question(resampled, self.target).draws, level), method="bootstrap")
 
     def remark(self, notes: Notes) -> None:
@@ -94,8 +93,6 @@ def probability_of(fitted: Fitted, target: Target, notes: Notes) -> JointProbabi
     question = Question(fitted, target)
     question.remark(notes)
     sample = fitted.sample
-    if fitted.has_memory and target.given is None:
-        notes.append(_NOT_EVENTS)
     return JointProbability(
         value=question.value,
         return_period=period_of(question.value),
@@ -108,4 +105,5 @@ def probability_of(fitted: Fitted, target: Target, notes: Notes) -> JointProbabi
         notes=tuple(notes),
         _subject=target.subject(sample.names),
         _uncertainty=question,
+        _clusters=fitted.has_memory and target.given is None,
     )

@@ -1,20 +1,41 @@
 """The fit to all the rows, against the fit without the gross ones."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Self
+
+import numpy as np
 
 from tailproof.core.display import Result, TableColumns, View
 from tailproof.core.errors import OutlierWarning
 from tailproof.core.options import LEVEL
 from tailproof.core.text import all_of
 from tailproof.core.types import Integers
+from tailproof.estimators.inputs import FEWEST_ROWS
+from tailproof.estimators.joint.ladder import diagonal_ladder
 from tailproof.estimators.joint.posterior import Posterior
 from tailproof.estimators.joint.verdict import Verdict, verdict_of
 from tailproof.estimators.notes import Notes
 from tailproof.estimators.sample import RankedSample
 
 _ROWS_NAMED = 10
+
+
+def fits_disagree(etas: Sequence[float], intervals: Sequence[Sequence[float]], verdicts: Sequence[Verdict]) -> bool:
+    """Of two fits: whether their verdicts differ, or either estimate is outside the other's interval."""
+    overlap = all(low <= eta <= high for eta, (low, high) in zip(etas, intervals[::-1], strict=True))
+    return not overlap or verdicts[0] != verdicts[1]
+
+
+def without_rows(sample: RankedSample, rows: Integers) -> RankedSample | None:
+    """None if there are no such rows, or no tail is left without them."""
+    if not len(rows) or sample.n - len(rows) < FEWEST_ROWS:
+        return None
+    others = np.delete(np.arange(sample.n), rows)
+    if not all(np.ptp(column[others]) for column in sample.columns.values):
+        return None
+    cleaned = sample.take(others)
+    return cleaned if len(diagonal_ladder(cleaned).counts) > 1 else None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,16 +68,16 @@ class GrossOutliers(Result):
     @classmethod
     def _compare(cls, sample: RankedSample, positions: Integers, classical: Posterior, robust: Posterior) -> Self:
         with_them, without = (posterior.eta_bounds(LEVEL.default) for posterior in (classical, robust))
-        overlap = with_them[0] <= robust.eta <= with_them[1] and without[0] <= classical.eta <= without[1]
+        verdicts = (verdict_of(classical), verdict_of(robust))
         return cls(
             rows=sample.columns.row_labels(positions),
             classical_eta=classical.eta,
             classical_interval=with_them,
-            classical_verdict=verdict_of(classical),
+            classical_verdict=verdicts[0],
             robust_eta=robust.eta,
             robust_interval=without,
-            robust_verdict=verdict_of(robust),
-            disagree=not overlap or verdict_of(classical) != verdict_of(robust),
+            robust_verdict=verdicts[1],
+            disagree=fits_disagree((classical.eta, robust.eta), (with_them, without), verdicts),
             _positions=positions,
             _robust=robust,
         )

@@ -88,6 +88,13 @@ class Serial:
         memory = max(count_inflation(rows, n, first_part) for rows in tops)
         return cls(max(int(min(_BLOCK_OVER_MEMORY * memory, longest) / PARTS), first_part))
 
+    @classmethod
+    def resampled(cls, sample: RankedSample, resampling: Resampling) -> Self:
+        """For a block length that the user chose."""
+        if sample.columns.record is None or resampling.block_length is None:
+            return cls(constant=_bootstrap_inflation(sample, resampling))
+        return cls(max(min(resampling.block(sample.n), sample.n // _FEWEST_BLOCKS) // PARTS, 1))
+
     @property
     def block_length(self) -> int | None:
         return self.part and PARTS * self.part
@@ -110,7 +117,7 @@ class Serial:
         return float(_cautious(part_counts(rows, len(ranks), self.part), self.part, share * (1 - share)))
 
 
-def bootstrap_inflation(sample: RankedSample, resampling: Resampling) -> float:
+def _bootstrap_inflation(sample: RankedSample, resampling: Resampling) -> float:
     """The variance of the counts over resamples, against that for independent rows. It is at least 1."""
     ladder = diagonal_ladder(sample)
 

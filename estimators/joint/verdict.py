@@ -16,10 +16,20 @@ MEANINGS: dict[Verdict, str] = {
 }
 
 
-def verdict_of(posterior: Posterior) -> Verdict:
-    if posterior.eta_bounds(1 - 2 * _RULED_OUT)[1] < 1:
+def verdict_for(persistence: float) -> Verdict:
+    """From the weight of eta = 1."""
+    if persistence < _RULED_OUT:
         return "fades"
-    return "persists" if posterior.persistence > _CONVINCING else "undecided"
+    return "persists" if persistence > _CONVINCING else "undecided"
+
+
+def verdict_of(posterior: Posterior) -> Verdict:
+    return verdict_for(posterior.persistence)
+
+
+def agreed_verdict(classical: Verdict, robust: Verdict) -> Verdict:
+    """Gross rows are errors or the very signal, and the data cannot say which."""
+    return classical if classical == robust else "undecided"
 
 
 def verdict_text(verdict: Verdict) -> str:

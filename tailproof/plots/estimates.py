@@ -9,9 +9,9 @@ import numpy as np
 
 from tailproof.core.types import Floats
 from tailproof.estimators.diagnostics.chi import Chi
-from tailproof.estimators.eta.matrix import TailDependenceMatrix
 from tailproof.estimators.eta.results import TailDependencePath
 from tailproof.estimators.inference.intervals import ConfidenceInterval
+from tailproof.estimators.matrix import TailDependenceMatrix
 from tailproof.plots.style import ACCENT, GREY, axes, label, legend, line_with_band, reference_line
 
 if TYPE_CHECKING:
@@ -61,9 +61,10 @@ def chi_curves(result: Chi, ax: Axes | None) -> Axes:
 
 def eta_heat_map(matrix: TailDependenceMatrix, ax: Axes | None) -> Axes:
     size = len(matrix.columns)
-    names = [label(name) for name in matrix.columns]
+    names = [label(matrix.columns[j]) for j in matrix.order]
+    etas, lows, highs = (values[np.ix_(matrix.order, matrix.order)] for values in (matrix.eta, matrix.low, matrix.high))
     ax = axes(ax, "", "")
-    shown = np.where(np.eye(size, dtype=bool), np.nan, matrix.eta)
+    shown = np.where(np.eye(size, dtype=bool), np.nan, etas)
     image = ax.imshow(shown, cmap="RdBu_r", vmin=0, vmax=1)
     ax.figure.colorbar(image, ax=ax, label="η: 0.5 is independence, 1 is dependence in the limit", shrink=0.8)
     text: dict[str, Any] = {"parse_math": False, "fontsize": min(9, 300 / size)}
@@ -73,6 +74,6 @@ def eta_heat_map(matrix: TailDependenceMatrix, ax: Axes | None) -> Axes:
         if np.isfinite(eta):
             colour = "white" if abs(eta - 0.5) > 0.3 else "black"
             ax.text(j, i, f"{eta:.2f}", ha="center", va="bottom", color=colour, fontsize=8)
-            ends = f"{matrix.low[i, j]:.2f}–{min(matrix.high[i, j], 9.99):.2f}"
+            ends = f"{lows[i, j]:.2f}–{min(highs[i, j], 9.99):.2f}"
             ax.text(j, i + 0.05, ends, ha="center", va="top", color=colour, fontsize=min(8, 55 / size))
     return ax

@@ -23,7 +23,7 @@ from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.eta.thresholds import RULES
 from tailproof.estimators.inference.bootstrap import Resampling
 from tailproof.estimators.joint.fit import fit_joint_tail
-from tailproof.estimators.joint.serial import bootstrap_inflation
+from tailproof.estimators.joint.serial import Serial
 from tailproof.estimators.notes import Notes
 from tailproof.estimators.sample import RankedSample
 from tailproof.estimators.stdf import methods as stdf_methods
@@ -169,10 +169,10 @@ class JointTailEstimand:
 
     def run(self, prepared: RankedSample, alpha: float, m: Sequence[int | str], tuning: Tuning, rng: Seed) -> Floats:
         checks.choice("the joint tail's interval", tuning.interval or "default", ("default", "bootstrap"))
-        inflation = 1.0
+        serial = Serial()
         if tuning.interval == "bootstrap":
-            inflation = bootstrap_inflation(prepared, Resampling(tuning.resamples, tuning.block_length, rng))
-        fit = fit_joint_tail(prepared, self._robust, inflation, quiet=True)
+            serial = Serial.resampled(prepared, Resampling(tuning.resamples, tuning.block_length, rng))
+        fit = fit_joint_tail(prepared, self._robust, serial, quiet=True)
         low, high = fit.confidence_interval(tuning.level) if tuning.interval else (np.nan, np.nan)
         return np.tile([[fit.eta], [low], [high], [fit.check.agrees], [fit.check.observed[0]]], len(m))
 

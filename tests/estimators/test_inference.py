@@ -21,6 +21,7 @@ def rate_error(rate, trials):
 
 
 @pytest.mark.slow
+@pytest.mark.slow
 def test_the_default_interval_covers_and_is_narrower_than_the_papers():
     rank, paper = (
         tp.simulate(FIVE_MODELS, 1000, 1000, alpha=[0, 0.25, 0.5], m=[100, 200], interval=name).to_frame()
@@ -240,7 +241,7 @@ def test_the_matrix_equals_separate_fits_and_survives_a_bad_column():
     data = pd.DataFrame(Logistic(0.6, 3).sample(500, 0), columns=list("abc")).assign(flat=1.0)
     data.loc[:9, "c"] = np.nan
     with pytest.warns(tp.FitWarning, match="flat is constant"):
-        matrix = tp.tail_dependence_matrix(data, nan_policy="omit")
+        matrix = tp.tail_dependence_matrix(data, method="epd", nan_policy="omit")
     fit = tp.tail_dependence(data.a, data.c, nan_policy="omit")
     assert (matrix.eta[2, 0], matrix.low[0, 2]) == (fit.eta, fit.confidence_interval().low)
     assert (matrix.n[0, 1], matrix.n[0, 2], matrix.status[0, 3], len(matrix.to_frame())) == (500, 490, "failed", 6)
@@ -255,7 +256,7 @@ def test_very_unequal_levels_give_the_widest_interval_and_say_so(sample):
 def test_a_drifting_path_is_flagged_when_a_rule_chose_m(datasets):
     with pytest.warns(tp.TailproofWarning, match="drifts with m"):
         tp.tail_dependence(*datasets["workers_comp"].T)
-    assert not tp.tail_dependence(*datasets["workers_comp"].T, m=304).notes
+    assert not [note for note in tp.tail_dependence(*datasets["workers_comp"].T, m=304).notes if "drifts" in note]
 
 
 def test_the_automatic_m_still_covers_in_a_large_sample():

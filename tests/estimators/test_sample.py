@@ -30,8 +30,9 @@ def test_a_command_ranks_each_column_once(rankings, cli, tmp_path):
     assert len(rankings) == 2
 
 
-def test_a_matrix_ranks_each_column_once(rankings):
-    tp.tail_dependence_matrix(tp.models.Logistic(0.5, 6).sample(300, 0))
+@pytest.mark.parametrize("method", ["joint-tail", "epd"])
+def test_a_matrix_ranks_each_column_once(rankings, method):
+    tp.tail_dependence_matrix(np.random.default_rng(0).random((300, 6)), method=method)
     assert len(rankings) == 6
 
 
