@@ -15,6 +15,7 @@ _REGULAR_SHARE = 0.7  # of the pauses that are one step long
 _LONGEST_CLOSING = 5 * DAY  # a weekend with holidays
 _LONGEST_RANDOM_PAUSE = 20  # times the mean; random arrivals exceed it once in 500 million
 _QUIET_SHARE = 0.1  # of the rows that a time of the week should have
+_ROW_NAMES = {"minute": 60, "hour": HOUR, "day": DAY, "week": WEEK, "month": YEAR / 12, "year": YEAR}
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +102,13 @@ class Record:
         if self.is_dated and not is_seconds:
             return Span(length, 1.0, self._ticks, f"{length:g} step{'s' * (abs(length) != 1)}")
         return Span(length, self.step, self.times, self.length_text(length))
+
+    @property
+    def row_name(self) -> str | None:
+        """What one row is, if it is a plain unit of time."""
+        if not (self.is_dated and self.is_regular):
+            return None
+        return next((name for name, size in _ROW_NAMES.items() if abs(self.step / size - 1) < _JITTER), None)
 
     def length_text(self, length: float) -> str:
         return duration_text(length) if self.is_dated else f"{length:.6g}"

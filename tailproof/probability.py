@@ -1,7 +1,7 @@
 """The probability of a joint extreme: the public function."""
 
-from tailproof.core import checks
 from tailproof.core.docstrings import documented
+from tailproof.core.errors import InputError
 from tailproof.core.options import (
     EVENT,
     NAN_POLICY,
@@ -18,7 +18,7 @@ from tailproof.core.options import (
     Threshold,
     Ties,
 )
-from tailproof.core.types import Column, Numbers, Seed
+from tailproof.core.types import Column, Numbers, Seed, Times
 from tailproof.estimators import inputs
 from tailproof.estimators.joint.fit import fit_joint_tail
 from tailproof.estimators.probability.fit import checked_method, fit_probability
@@ -26,6 +26,7 @@ from tailproof.estimators.probability.result import JointProbability
 from tailproof.estimators.probability.target import Target
 from tailproof.estimators.sample import RankedSample
 from tailproof.estimators.stdf.methods import METHODS as STDF_METHODS
+from tailproof.estimators.timing import timed
 
 
 @documented
@@ -45,6 +46,7 @@ def joint_probability(
     ties: Ties | None = None,
     nan_policy: NanPolicy = NAN_POLICY.default,
     rng: Seed = RNG.default,
+    times: Times | None = None,
 ) -> JointProbability:
     """P(X > x and Y > y), or with event="either" P(X > x or Y > y), also far beyond the data.
 
@@ -63,6 +65,7 @@ def joint_probability(
     {METHODS_TIES}
     {NAN_POLICY}
     {RNG}
+    {TIMES}
 
     Returns
     -------
@@ -81,10 +84,11 @@ def joint_probability(
     >>> low < 1e-6 < high
     True
     """
-    is_tuned = not (m is None or checks.is_word(m, "auto")) or alpha is not None or rho is not None
-    method = checked_method(event, method, is_tuned)
+    method = checked_method(event, method, m, alpha, rho)
+    if times is not None and method != "joint-tail":
+        raise InputError(f"times belong to the joint tail; for {method}, give its interval a block_length")
     ties = ties or (STDF_METHODS[method].ties if method in STDF_METHODS else TIES.default)
-    sample = RankedSample.of(inputs.pair(x, y, nan_policy), tail, ties, rng).detached()
+    sample = RankedSample.of(timed(inputs.pair(x, y, nan_policy), times, nan_policy), tail, ties, rng).detached()
     target = Target.checked(sample, event, levels, thresholds, margin_m)
     if method == "joint-tail":
         return fit_joint_tail(sample)._probability(target)

@@ -94,32 +94,34 @@ class ReturnCurve(Result):
         return replace(band, low=signs * low, high=signs * high)
 
     @documented
-    def plot(self, ax: Axes | None = None) -> Axes:
+    def plot(self, ax: Axes | None = None, *, level: float = LEVEL.default) -> Axes:
         """The curve and its band, over the data.
 
         Parameters
         ----------
         {AX}
+        {LEVEL}
 
         Returns
         -------
         matplotlib.axes.Axes
         """
-        return plotter("answers.return_curve")(self, ax, LEVEL.default)
+        return plotter("answers.return_curve")(self, ax, LEVEL.checked(level))
 
     @documented
-    def plot_counts(self, ax: Axes | None = None) -> Axes:
+    def plot_counts(self, ax: Axes | None = None, *, level: float = LEVEL.default) -> Axes:
         """Observed against expected counts along the curve.
 
         Parameters
         ----------
         {AX}
+        {LEVEL}
 
         Returns
         -------
         matplotlib.axes.Axes
         """
-        return plotter("answers.curve_counts")(self, ax, LEVEL.default)
+        return plotter("answers.curve_counts")(self, ax, LEVEL.checked(level))
 
     @property
     def _unit(self) -> str:
@@ -145,7 +147,11 @@ class ReturnCurve(Result):
         text = f"{observed} {self._unit} lie beyond its points, where {self.expected.mean():,.3g} are expected"
         if not self.agrees:
             return f"{text}; chance does not explain that"
-        return f"{text}; too few to check it well" if self.expected.mean() < 3 else f"{text}; they agree"
+        return (
+            f"{text}; too few to check it well"
+            if self.expected.mean() < 3
+            else f"{text}; over the whole curve, chance explains that"
+        )
 
     def _headline(self) -> dict[str, object]:
         return {"probability": self.probability, "years": self.years, "x": self.x, "y": self.y, "agrees": self.agrees}

@@ -118,18 +118,19 @@ class Events(Result):
         return stats.nbinom.ppf(shares, np.maximum(means, 1e-12) / excess, 1 / (1 + excess))
 
     @documented
-    def plot(self, ax: Axes | None = None) -> Axes:
+    def plot(self, ax: Axes | None = None, *, level: float = LEVEL.default) -> Axes:
         """The observed events as they add up, against the fitted rate.
 
         Parameters
         ----------
         {AX}
+        {LEVEL}
 
         Returns
         -------
         matplotlib.axes.Axes
         """
-        return plotter("series.events")(self, ax, LEVEL.default)
+        return plotter("series.events")(self, ax, LEVEL.checked(level))
 
     def _headline(self) -> dict[str, object]:
         return {"per_year": self.per_year, "interval": tuple(self.confidence_interval()), "observed": self.observed}
@@ -158,7 +159,7 @@ class Events(Result):
         return one_row(per_year=self.per_year, low=low, high=high, **{name: getattr(self, name) for name in names})
 
 
-def _extreme_rows(sample: RankedSample, target: Target) -> Integers:
+def extreme_rows(sample: RankedSample, target: Target) -> Integers:
     if target.thresholds is None:
         ranks = np.array(target.known_tails) * (sample.n + 1)
         beyond = [column <= rank for column, rank in zip(sample.ranks, ranks, strict=True)]
@@ -198,7 +199,7 @@ def events_of(fitted: Fitted, target: Target, gap: object, notes: Notes) -> Even
     span = checked_gap(sample, record, gap, fitted.has_memory)
     question = Question(fitted, target)
     question.remark(notes)
-    rows = _extreme_rows(sample, target)
+    rows = extreme_rows(sample, target)
     edges = event_edges(rows, span)
     starts = rows[edges[:-1]]
     size = EventSize.towards(sample, record, span, np.clip(question.margins[0], *TAILS), len(starts), target.event)

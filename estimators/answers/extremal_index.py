@@ -67,18 +67,19 @@ class ExtremalIndex(Result):
         return _band(np.array(self.value), np.array(self.observed), LEVEL.checked(level))._reshaped(())
 
     @documented
-    def plot(self, ax: Axes | None = None) -> Axes:
+    def plot(self, ax: Axes | None = None, *, level: float = LEVEL.default) -> Axes:
         """The index against the level. Trust a flat stretch.
 
         Parameters
         ----------
         {AX}
+        {LEVEL}
 
         Returns
         -------
         matplotlib.axes.Axes
         """
-        return plotter("series.extremal_index")(self, ax, LEVEL.default)
+        return plotter("series.extremal_index")(self, ax, LEVEL.checked(level))
 
     def _path_band(self, level: float) -> ConfidenceInterval[Floats]:
         return _band(self._path[1], self._path[2], level)

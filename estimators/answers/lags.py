@@ -110,18 +110,19 @@ class LagProfile(Result):
         return ConfidenceInterval(low, high, level, "posterior", error)
 
     @documented
-    def plot(self, ax: Axes | None = None) -> Axes:
+    def plot(self, ax: Axes | None = None, *, level: float = LEVEL.default) -> Axes:
         """The chance against the lag. A peak to the right of 0 means that the first column leads.
 
         Parameters
         ----------
         {AX}
+        {LEVEL}
 
         Returns
         -------
         matplotlib.axes.Axes
         """
-        return plotter("series.lag_profile")(self, ax, LEVEL.default)
+        return plotter("series.lag_profile")(self, ax, LEVEL.checked(level))
 
     def _headline(self) -> dict[str, object]:
         return {"lags": self.lags, "unit": self.unit, "chance": self.chance}

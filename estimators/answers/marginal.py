@@ -68,18 +68,19 @@ class MarginalTail(Result):
         return from_draws(self.shape, self._margin.pareto.shapes_of_exact_law, LEVEL.checked(level))
 
     @documented
-    def plot(self, ax: Axes | None = None) -> Axes:
+    def plot(self, ax: Axes | None = None, *, level: float = LEVEL.default) -> Axes:
         """The largest values against their rarity, with the fitted law, and the band that answers carry.
 
         Parameters
         ----------
         {AX}
+        {LEVEL}
 
         Returns
         -------
         matplotlib.axes.Axes
         """
-        return plotter("answers.margin")(self, ax, LEVEL.default)
+        return plotter("answers.margin")(self, ax, LEVEL.checked(level))
 
     @property
     def _once_in(self) -> Floats:

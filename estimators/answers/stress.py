@@ -83,18 +83,19 @@ class StressedValue(Result):
         return from_draws(self.value, self._draws, LEVEL.checked(level))
 
     @documented
-    def plot(self, ax: Axes | None = None) -> Axes:
+    def plot(self, ax: Axes | None = None, *, level: float = LEVEL.default) -> Axes:
         """The chance of each value or worse, with and without the condition, and the rows that meet it.
 
         Parameters
         ----------
         {AX}
+        {LEVEL}
 
         Returns
         -------
         matplotlib.axes.Axes
         """
-        return plotter("answers.stressed")(self, ax, LEVEL.default)
+        return plotter("answers.stressed")(self, ax, LEVEL.checked(level))
 
     @property
     def _kind(self) -> str:

@@ -68,18 +68,19 @@ class VolatilityFilter(Result):
         return self.filtered.confidence_interval(level)
 
     @documented
-    def plot(self, ax: Axes | None = None) -> Axes:
+    def plot(self, ax: Axes | None = None, *, level: float = LEVEL.default) -> Axes:
         """The chance of one extreme given the other, against rarity, with and without the filter.
 
         Parameters
         ----------
         {AX}
+        {LEVEL}
 
         Returns
         -------
         matplotlib.axes.Axes
         """
-        return plotter("series.volatility")(self, ax, LEVEL.default)
+        return plotter("series.volatility")(self, ax, LEVEL.checked(level))
 
     @staticmethod
     def _path(fit: JointTail, level: float) -> Floats:
@@ -140,7 +141,7 @@ def filter_volatility(
             "the rows are sorted by a column, so they are no series of returns; give them in order of time"
         )
     if sample.columns.record is None:
-        notes.append("there are no times, so the filter takes the rows as oldest first")
+        notes.warn("there are no times, so the GARCH filter takes the rows as oldest first; give times if they are not")
     parts = zip(sample.columns.values, sample.names, strict=True)
     residuals, alpha, beta = zip(*(_standardised(column, name, notes) for column, name in parts), strict=True)
     names = tuple(f"filtered {name}" for name in sample.names)

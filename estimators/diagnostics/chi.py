@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -71,7 +72,10 @@ class Chi(Result):
         return plotter("estimates.chi_curves")(self, ax)
 
 
-def count_chi(sample: RankedSample, levels: Numbers | None, level: float) -> Chi:
+def count_chi(
+    sample: RankedSample, levels: Numbers | None, level: float, inflation: Callable[[Floats], Floats] = np.ones_like
+) -> Chi:
+    """`inflation` gives that of the variance of each count, for dependent rows."""
     n = sample.n
     if levels is None:
         grid = np.linspace(0.5, 1 - np.clip(_FEWEST_IN_TAIL / n, 1e-3, 0.1), _LEVELS_IN_GRID)
@@ -85,7 +89,8 @@ def count_chi(sample: RankedSample, levels: Numbers | None, level: float) -> Chi
     # With ties the two margins can have different counts above the same level.
     trials = np.sqrt(first * second.astype(float))[usable]
     joint = joint[usable]
-    interval = wilson(joint.astype(float), trials, level)
+    rows_as_one = inflation(joint.astype(float))
+    interval = wilson(joint / rows_as_one, trials / rows_as_one, level)
 
     def chi_bar(chi: Floats) -> Floats:
         with np.errstate(divide="ignore"):

@@ -51,6 +51,7 @@ class CountCheck(Result):
     agrees: bool
     _rows: int = field(repr=False)
     _columns: int = field(repr=False)
+    _level: float = field(repr=False)  # of low and high
 
     def _headline(self) -> dict[str, object]:
         return {"agrees": self.agrees, "p_value": self.p_value, "levels": self.levels}
@@ -89,7 +90,7 @@ class CountCheck(Result):
         return plotter("joint.observed_against_fitted")(self, ax)
 
 
-def check_counts(posterior: Posterior) -> CountCheck:
+def check_counts(posterior: Posterior, level: float = LEVEL.default) -> CountCheck:
     """Of the best smooth curves, also where the fit has had to trust them less."""
     if posterior.steps.roughness > 1:
         posterior = Posterior.of(replace(posterior.steps, roughness=1.0))
@@ -100,12 +101,12 @@ def check_counts(posterior: Posterior) -> CountCheck:
     # A count's square root is nearly normal.
     dispersion = steps.inflation * count_dispersion(fitted, ladder.ranks.min(axis=0))
     variance = (dispersion + fitted * np.r_[0, steps.curve_variance.cumsum()]) / 4
-    reach = checks.normal_quantile(LEVEL.default) * np.sqrt(variance)
+    reach = checks.normal_quantile(level) * np.sqrt(variance)
     low = np.maximum(np.sqrt(fitted) - reach, 0) ** 2
     high = np.minimum((np.sqrt(fitted) + reach) ** 2, ladder.ranks.min(axis=0))
     tails = np.exp(ladder.log_t)
     independent = ladder.n * tails**ladder.columns
     agrees = p_value >= DISAGREEMENT
     return CountCheck(
-        1 - tails, ladder.counts, fitted, low, high, independent, p_value, agrees, ladder.n, ladder.columns
+        1 - tails, ladder.counts, fitted, low, high, independent, p_value, agrees, ladder.n, ladder.columns, level
     )

@@ -7,13 +7,12 @@ from typing import Self
 import numpy as np
 
 from tailproof.asymptotics.tail_curves import even_normals
-from tailproof.core import checks
 from tailproof.core.errors import InputError
 from tailproof.core.types import Floats, Values
 from tailproof.estimators.joint.ladder import Ladder, diagonal_ladder
 from tailproof.estimators.joint.posterior import DRAWS, Posterior, Steps
 from tailproof.estimators.joint.serial import Serial
-from tailproof.estimators.margins.margin import Margin, usual_m
+from tailproof.estimators.margins.margin import Margin, checked_m, usual_m
 from tailproof.estimators.sample import RankedSample
 
 _TYPICAL_RANK = 25  # of the rows that set a margin's error
@@ -50,6 +49,11 @@ class Fitted:
         """At the deepest rungs where it can be measured."""
         return float(np.ravel(self.posterior.steps.inflation)[-1])
 
+    def inflation_at(self, counts: Values) -> Floats:
+        """In the corners that hold so many rows."""
+        by_rung = np.broadcast_to(self.posterior.steps.inflation, self.ladder.counts.shape)
+        return np.interp(np.asarray(counts), self.ladder.counts[::-1], by_rung[::-1])
+
     def steps_along(self, ladder: Ladder) -> Steps:
         return Steps(ladder, self.serial.of_ladder(self.sample, ladder), self.posterior.steps.roughness)
 
@@ -73,7 +77,7 @@ class Fitted:
         inflation = partial(self.serial.of_column, self.sample.ranks[column])
         # Clusters of geometric sizes inflate a count's variance by twice their mean size, less 1.
         cluster_size = (inflation(usual_m(n)) + 1) / 2 if self.has_memory else 1.0
-        m = usual_m(n, cluster_size) if m is None else checks.Range(5, n - 1, "[]").integer("margin_m", m)
+        m = usual_m(n, cluster_size) if m is None else checked_m(m, n)
         upwards = self.sample.signs[column] * self.sample.columns.values[column]
         normals = _margin_normals(correlation, column)
         return Margin(upwards, self.sample.names[column], m, normals, inflation, cluster_size)

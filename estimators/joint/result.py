@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from tailproof.core.display import Facts, Result, TableColumns, View
 from tailproof.core.docstrings import documented
-from tailproof.core.options import EVENT, GIVEN, LEVEL, OF, Event, Tail
+from tailproof.core.options import CLUSTER_QUANTILE, EVENT, GIVEN, LEVEL, OF, Event, Tail
 from tailproof.core.text import chance_text, listing, show
 from tailproof.core.types import Duration, Numbers
 from tailproof.estimators.answers.curve import ReturnCurve, return_curve_of
@@ -18,7 +18,7 @@ from tailproof.estimators.answers.lags import LagProfile, lag_profile_of, lagged
 from tailproof.estimators.answers.marginal import MarginalTail, marginal_tail
 from tailproof.estimators.answers.stress import StressedValue, conditional_quantile_of, shortfall_of
 from tailproof.estimators.answers.volatility import VolatilityFilter, filter_volatility
-from tailproof.estimators.diagnostics.counts import CountCheck
+from tailproof.estimators.diagnostics.counts import CountCheck, check_counts
 from tailproof.estimators.inference.intervals import ConfidenceInterval
 from tailproof.estimators.joint.fitted import Fitted
 from tailproof.estimators.joint.probability import probability_of
@@ -78,7 +78,6 @@ class JointTail(Result):
     inflation: float
     notes: tuple[str, ...]
     _remarks: tuple[str, ...] = field(repr=False)  # the notes that were not raised as warnings
-    _is_clustered: bool = field(repr=False)  # with no allowance for it
     _fitted: Fitted = field(repr=False)
     _whole: RankedSample = field(repr=False)  # with any rows that a robust fit sets aside
     _refit: Callable[..., JointTail] = field(repr=False)  # another sample, with the same settings
@@ -273,13 +272,14 @@ class JointTail(Result):
         return marginal_tail(self._fitted, self._whole.position("column", column), margin_m, self._notes())
 
     @documented
-    def extremal_index(self, quantile: float = 0.95, *, of: int | str | None = None) -> ExtremalIndex:
+    def extremal_index(
+        self, quantile: float = CLUSTER_QUANTILE.default, *, of: int | str | None = None
+    ) -> ExtremalIndex:
         """One over the mean number of extreme rows in a cluster. It needs times.
 
         Parameters
         ----------
-        quantile : float, default 0.95
-            The level beyond which a value is extreme.
+        {CLUSTER_QUANTILE}
         of : int or str, optional
             One column, by its name or its place from 0. By default the rows that are extreme in all.
 
@@ -355,6 +355,9 @@ class JointTail(Result):
         """
         return self.check.plot(ax)
 
+    def _check_at(self, level: float) -> CountCheck:
+        return self.check if level == LEVEL.default else check_counts(self._fitted.posterior, level)
+
     def _notes(self, quiet: bool = False) -> Notes:
         """For an answer, which carries the fit's own."""
         return Notes(quiet, self.notes)
@@ -374,9 +377,11 @@ class JointTail(Result):
         return self._headline_rarity, self._chance_given_first(1 - 1 / self._headline_rarity)
 
     def _memory_text(self) -> str:
-        if not self._fitted.has_memory:
-            return "extremes show no clusters, so rows count as independent"
-        return f"extremes come in clusters, so the intervals count {self.inflation:.3g} joint extremes as one"
+        if self._fitted.has_memory or self.inflation > 1:
+            return f"extremes come in clusters, so the intervals count {self.inflation:.2g} joint extremes as one"
+        if self._whole.columns.record is None:
+            return "rows are taken as independent"
+        return "extremes show no clusters, so rows count as independent"
 
     def _brief_facts(self, level: float) -> Facts:
         """For another result to show beside its own."""
@@ -402,7 +407,7 @@ class JointTail(Result):
             ("memory", record and self._memory_text()),
             ("check", self.check._finding()),
         ]
-        return View(f"Joint tail of {listing(self.columns)}", facts, self.check._short_table(), self.notes)
+        return View(f"Joint tail of {listing(self.columns)}", facts, self._check_at(level)._short_table(), self.notes)
 
     def _table(self) -> TableColumns:
         return self.check._table()

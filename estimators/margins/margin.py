@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from tailproof.asymptotics.generated import margins as derived
+from tailproof.core import checks
 from tailproof.core.errors import InputError
 from tailproof.core.types import Floats, Values
 from tailproof.estimators.margins.pareto import SEARCH, largest_excesses, profile
@@ -63,6 +64,10 @@ def _pareto_draws(excesses: Floats, normals: Floats, inflation: float) -> tuple[
 def _survival(excess: float, slopes: Floats, shapes: Floats) -> Floats:
     with np.errstate(all="ignore"):
         return np.where(slopes * excess > -1, np.exp(derived.log_survival(excess, slopes, shapes)), 0.0)
+
+
+def checked_m(m: object, n: int) -> int:
+    return checks.Range(5, n - 1, "[]").integer("margin_m", m)
 
 
 def usual_m(n: int, cluster_size: float = 1.0) -> int:

@@ -8,6 +8,7 @@ from tailproof.core import checks
 from tailproof.core.errors import InputError
 from tailproof.core.options import ALPHA, EVENT, STDF_METHOD, Estimable, Event, ProbabilityMethod, Threshold
 from tailproof.core.types import Floats, Integers
+from tailproof.estimators.diagnostics.serial import warn_of_clusters
 from tailproof.estimators.diagnostics.ties import check_margins
 from tailproof.estimators.eta.problem import Problem
 from tailproof.estimators.eta.settings import Settings
@@ -23,8 +24,11 @@ from tailproof.estimators.stdf.ties import check_ties
 _ETA_METHODS: dict[ProbabilityMethod, str] = {"epd": "epd", "weissman": "hill"}
 
 
-def checked_method(event: Event, method: ProbabilityMethod | None, is_tuned: bool) -> ProbabilityMethod:
-    """`is_tuned` is whether the caller chose an m, alpha or rho, which only the papers' estimators have."""
+def checked_method(
+    event: Event, method: ProbabilityMethod | None, m: Threshold, alpha: float | None, rho: Estimable | None
+) -> ProbabilityMethod:
+    """Only the papers' estimators have an m, alpha or rho to choose."""
+    is_tuned = not (m is None or checks.is_word(m, "auto")) or alpha is not None or rho is not None
     if EVENT.checked(event) == "both":
         method = method or ("epd" if is_tuned else "joint-tail")
         checks.choice("method, for the event both,", method, ("joint-tail", *_ETA_METHODS))
@@ -96,6 +100,7 @@ def fit_probability(
         model = EitherFromStdf.prepare(sample.n, method, m, alpha, rho)
         check_margins(sample, notes)
         check_ties(sample, model.request_at(tails), notes)
+    warn_of_clusters(sample, notes)
     value = model.probability(sample.ranks, tails, notes)
     if np.isnan(value):
         raise InputError(f"the fit failed at m = {model.m}; choose another m")

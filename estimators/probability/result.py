@@ -39,7 +39,7 @@ class JointProbability(Result):
     value : float
         The probability for one row.
     return_period : float
-        Its reciprocal, in rows.
+        Its reciprocal, in rows. In a series that is not the time between events, which `JointTail.events` gives.
     event : {'both', 'either', 'conditional'}
         What must be extreme; the last is one column, given the other.
     method, m
@@ -64,6 +64,7 @@ class JointProbability(Result):
     notes: tuple[str, ...]
     _subject: str = field(repr=False)
     _uncertainty: Uncertainty = field(repr=False)
+    _clusters: bool = field(default=False, repr=False)
 
     @documented
     def confidence_interval(
@@ -104,6 +105,7 @@ class JointProbability(Result):
         period = f"{show(self.return_period)} {'such ' * (self.event == 'conditional')}rows"
         if interval is not None:
             period += f" ({show(period_of(interval.high))} to {show(period_of(interval.low))})"
+        period += "; such rows come in clusters, so events are further apart" * self._clusters
         threshold = f"m = {self.m}, " if self.m else ""
         if self.m is None and self.method in METHODS:
             threshold = f"{METHODS[self.method].combination} over m, "

@@ -11,6 +11,7 @@ from tailproof.core.errors import InputError
 from tailproof.core.options import EVENT, Event
 from tailproof.core.text import listing
 from tailproof.core.types import Floats, Numbers
+from tailproof.estimators.margins.margin import checked_m
 from tailproof.estimators.margins.pareto import exceedance_probability
 from tailproof.estimators.sample import RankedSample
 
@@ -49,7 +50,7 @@ class Target:
             return cls(event, 1 - given)
         upwards = _one_each("thresholds", checks.Range(), thresholds, count) * sample.signs
         if margin_m is not None:
-            margin_m = checks.Range(5, sample.n - 1, "[]").integer("margin_m", margin_m)
+            margin_m = checked_m(margin_m, sample.n)
         return cls(event, None, upwards, margin_m)
 
     def tails(self, upwards: Sequence[Floats], names: tuple[str, ...]) -> Floats:

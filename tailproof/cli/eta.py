@@ -28,12 +28,14 @@ def eta(
     ranking: o.Ranking,
     m: Annotated[o.Words, o.flag(M, also="Give first:last:step for a path.")] = None,
     level: o.Level = LEVEL.default,
-    interval: Annotated[str, o.flag(INTERVAL)] = INTERVAL.default,
+    interval: Annotated[str | None, o.flag(INTERVAL, also="By default rank.")] = None,
     resamples: o.Resamples = RESAMPLES.default,
     block_length: o.BlockLength = None,
     test: Annotated[bool, Option("--test", help="Also give the verdict on eta = 1, and the EPD test of it.")] = False,
     chi: Annotated[bool, Option("--chi", help="Give chi and chi-bar against the level instead.")] = False,
-    all_pairs: Annotated[bool, Option("--all-pairs", help="Estimate eta for every pair of columns.")] = False,
+    all_pairs: Annotated[
+        bool, Option("--all-pairs", help="Estimate eta for every pair: by the joint tail, unless you choose a setting.")
+    ] = False,
     json: o.Json = False,
     output: o.Output = None,
     plot: o.Plot = None,
@@ -41,8 +43,10 @@ def eta(
 ) -> None:
     """Estimate the coefficient of tail dependence."""
     from tailproof.cli.compiling import compile_notice
-    from tailproof.cli.loading import load, load_sample
+    from tailproof.cli.loading import load
+    from tailproof.cli.pairs import all_pairs_of
     from tailproof.estimators.diagnostics.chi import count_chi
+    from tailproof.estimators.diagnostics.serial import warn_of_clusters
     from tailproof.estimators.eta.dependence import run_dependence_test
     from tailproof.estimators.eta.fit import fit_eta, fit_path
     from tailproof.estimators.eta.problem import Problem
@@ -54,22 +58,23 @@ def eta(
     chosen = one_or_many("--m", m or ["auto"])
     if (all_pairs or chi) and (test or plot_kind != "path" or all_pairs == chi):
         raise InputError("--all-pairs and --chi each stand alone; leave out the other, --test and --plot-kind")
-    method = INTERVAL.checked(interval)
+    method = INTERVAL.checked(interval or INTERVAL.default)
     resampling = {"resamples": resamples, "block_length": number_or_word(block_length)}
     with compile_notice():
         if all_pairs:
-            frame = load(reading, pair=False, every=True)
-            keywords = fitting.keywords() | ranking.keywords(TIES.default) | resampling
-            matrix = tp.tail_dependence_matrix(frame, m=chosen, level=level, interval=method, **keywords)
-            save_plot(matrix.plot, plot, (8, 6.5))
-            return _print_whole(matrix, None, json, output)
-        sample = load_sample(reading, ranking)
+            is_joint = fitting.chosen() in ({}, {"method": "joint-tail"}) and not (m or interval or block_length)
+            loaded = load(reading, every=True, timed=is_joint)
+            keywords = fitting.chosen() | ranking.keywords(TIES.default) | resampling | {"interval": interval}
+            return all_pairs_of(loaded, keywords | {"m": chosen, "level": level}, json, output, plot)
+        sample = load(reading).sample(ranking)
         names = " and ".join(sample.names)
         if chi:
             curves = count_chi(sample, None, level)
             save_plot(curves.plot, plot)
             return _print_whole(curves, f"chi and chi-bar of {names}, with {percent(level)} intervals", json, output)
         problem = Problem.prepare(sample, Settings.checked(**fitting.keywords()))
+        if block_length is None:
+            warn_of_clusters(sample, problem.notes)
         result: Any = fit_path(problem, chosen) if isinstance(chosen, list) else fit_eta(problem, chosen)
         band = result.confidence_interval(level, method=method, **resampling, rng=ranking.rng)
         extras = {}
@@ -100,16 +105,16 @@ def _draw(
     if kind == "ranks":
         return data.draw_ranks(sample, ax)
     if kind == "quantiles":
-        return data.draw_quantiles(sample, result.m if isinstance(result, tp.TailDependence) else None, ax)
+        return data.draw_quantiles(
+            result._problem.pair, result.m if isinstance(result, tp.TailDependence) else None, ax
+        )
     if isinstance(result, tp.TailDependencePath):
         return result.plot(ax, interval=band)
     paths = {path: path.confidence_interval(band.level) for path in paths_around(result)}
     return estimates.eta_paths(paths, result.m, ax)
 
 
-def _print_whole(
-    result: "tp.TailDependenceMatrix | tp.Chi", title: str | None, json: bool, output: Path | None
-) -> None:
+def _print_whole(result: "tp.Chi", title: str, json: bool, output: Path | None) -> None:
     save_table(result._table(), output)
     if json:
         print_json(result)

@@ -1,65 +1,106 @@
 """tailproof fit"""
 
-from typing import Annotated, Any
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+import tailproof as tp
 from tailproof.cli import options as o
-from tailproof.cli.arguments import numbers
-from tailproof.cli.output import print_json, print_view, save_plot, save_table, with_interval
+from tailproof.cli.arguments import number_or_word
+from tailproof.cli.output import print_json, print_view, save_panels, save_table, say, with_interval
+from tailproof.cli.questions import ANSWERS, Questions
 from tailproof.core.errors import InputError
-from tailproof.core.options import EVENT, LEVEL, MARGIN_M, ROBUST, TAIL
+from tailproof.core.options import LAG, LEVEL, ROBUST, TAILS
+
+if TYPE_CHECKING:
+    from tailproof.estimators.joint.result import JointTail
+
+_Answers = dict[str, Any]
 
 
 def fit(
     reading: o.Reading,
-    tail: o.Tail = TAIL.default,
+    questions: Questions,
+    tail: Annotated[o.Words, o.flag(TAILS, also="By default upper.")] = None,
     robust: o.Robust = ROBUST.default,
-    levels: o.Levels = None,
-    thresholds: o.Thresholds = None,
-    event: o.Event = EVENT.default,
-    given: Annotated[
-        str | None, Option(help="Give the chance of the other column when this one is extreme: a name, 1 or 2.")
-    ] = None,
-    margin_m: Annotated[int | None, o.flag(MARGIN_M)] = None,
+    series: o.Series = False,
+    lag: Annotated[str | None, o.flag(LAG)] = None,
+    garch: o.Garch = False,
+    all_pairs: Annotated[
+        bool, Option("--all-pairs", help="Fit every pair of columns; --plot draws a heat map.")
+    ] = False,
     level: o.Level = LEVEL.default,
     json: o.Json = False,
     output: o.Output = None,
     plot: o.Plot = None,
 ) -> None:
-    """Fit the joint tail: eta, a verdict and joint probabilities, with nothing to tune."""
-    from tailproof.cli.loading import load_sample
+    """Fit the joint tail: a verdict, probabilities, events a year and return curves, with nothing to tune."""
+    from tailproof.cli.loading import load
+    from tailproof.cli.pairs import all_pairs_of
     from tailproof.estimators.joint.fit import fit_joint_tail
     from tailproof.files.writing import check_outputs
 
     check_outputs(output, plot, reading.files)
     LEVEL.checked(level)
-    if not (levels or thresholds) and (given or margin_m or event != EVENT.default):
-        raise InputError("--event, --given and --margin-m ask about an event; add --levels or --thresholds")
-    if given and event != EVENT.default:
-        raise InputError("--given and --event ask for different probabilities; leave out one")
-    result = fit_joint_tail(load_sample(reading, o.Ranking(tail)), robust)
-    found = None
-    if levels or thresholds:
-        where: dict[str, Any] = {"margin_m": margin_m}
-        where["levels"] = numbers("--levels", levels) if levels else None
-        where["thresholds"] = numbers("--thresholds", thresholds) if thresholds else None
-        if given:
-            found = result.conditional_probability(**where, given=_position(given, result.columns))
-        else:
-            found = result.probability(**where, event=EVENT.checked(event))
-    save_plot(result.plot, plot)
-    save_table(result._table(), output)
+    ranking = o.Ranking(TAILS.checked("-".join(tail or [TAILS.default])))
+    questions.check()
+    if all_pairs and (questions != Questions() or lag or garch):
+        raise InputError("--all-pairs gives eta and the verdict alone; choose a pair with --columns to ask more")
+    loaded = load(reading, pair=False, every=all_pairs, timed=True, series=series)
+    if all_pairs:
+        keywords = {"tail": ranking.tail, "robust": robust, "nan_policy": "omit", "level": level}
+        return all_pairs_of(loaded, keywords, json, output, plot)
+    sample = loaded.sample(ranking)
+    result = fit_joint_tail(sample, robust, quiet=lag is not None)
+    if lag is not None:
+        result = result.at_lag(number_or_word(lag))
+    answers = dict(questions.answers(result, sample.names))
+    filtered: _Answers = {}
+    if garch:
+        answers["garch"] = result.garch()
+        if questions.thresholds:
+            say("note: thresholds have no meaning for filtered returns; give --levels to compare the probabilities")
+            questions = replace(questions, thresholds=None)
+        filtered = dict(questions.answers(answers["garch"].filtered, sample.names))
+    _save(result, answers, level, output, plot)
     if json:
-        return print_json(with_interval(result, level), probability=found and with_interval(found, level))
+        return print_json(_document(result, answers, filtered, level))
+    return _print(result, [*answers.values(), *filtered.values()], level)
+
+
+def _drawings(answers: _Answers, level: float) -> Iterator[Callable[[Any], Any]]:
+    for name, answer in answers.items():
+        if name != "probability":
+            yield partial(answer.plot, level=level)
+        if name == "return_curve":
+            yield partial(answer.plot_counts, level=level)
+
+
+def _save(result: "JointTail", answers: _Answers, level: float, output: Path | None, plot: Path | None) -> None:
+    """Each answer's plot, and the first long table; without them, the check of the counts."""
+    check = result._check_at(level)
+    save_panels(list(_drawings(answers, level)) or [check.plot], plot)
+    tabled = next((answers[name] for name in ("return_curve", "lag_profile", "margin") if name in answers), None)
+    save_table(check._table() if tabled is None else tabled._table(level), output)
+
+
+def _document(result: "JointTail", answers: _Answers, filtered: _Answers, level: float) -> dict[str, Any]:
+    """An answer that was not asked for is null."""
+    found = {name: with_interval(answers[name], level) if name in answers else None for name in ANSWERS}
+    document = with_interval(result, level) | found | {"garch": None}
+    if (garch := answers.get("garch")) is not None:
+        inner = {"raw": with_interval(result, level), "filtered": _document(garch.filtered, filtered, {}, level)}
+        document["garch"] = with_interval(garch, level) | inner
+    return document
+
+
+def _print(result: "JointTail", answers: list[Any], level: float) -> None:
     print_view(result._view(level), notes=result._remarks)
-    if found is not None:
-        print_view(found._view(found.confidence_interval(level)))
-    return None
-
-
-def _position(given: str, names: tuple[str, ...]) -> int:
-    places = {"1": 0, "2": 1, names[1]: 1, names[0]: 0}
-    if given not in places:
-        raise InputError(f"--given must be {names[0]}, {names[1]}, 1 or 2; got {given}")
-    return places[given]
+    for answer in answers:
+        view = answer._view(answer.confidence_interval(level) if isinstance(answer, tp.JointProbability) else level)
+        print()
+        print_view(view)

@@ -1,31 +1,56 @@
 """What every command that reads a file does first."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
 import pandas as pd
 
 from tailproof.cli.options import Ranking, Reading
 from tailproof.cli.output import say
-from tailproof.core.options import TAIL, TIES
+from tailproof.core.options import TAILS, TIES
+from tailproof.core.types import Times
 from tailproof.estimators import inputs
+from tailproof.estimators.notes import Notes
 from tailproof.estimators.sample import RankedSample
-from tailproof.files.reading import read_columns
+from tailproof.estimators.timing import timed
+from tailproof.files.reading import read_measurements
 from tailproof.files.source import Source
 
 
-def load(reading: Reading, pair: bool = True, every: bool = False, remarks: list[str] | None = None) -> pd.DataFrame:
-    """The chosen columns, with incomplete rows still in them and counted aloud. `remarks` collects the rest."""
-    frame, notes = read_columns(Source(**vars(reading)), pair, every)
-    if remarks is not None:
-        remarks += notes
+@dataclass(frozen=True, eq=False)
+class Loaded:
+    """The chosen columns by line number, with incomplete rows still in them. The rest says how they were read."""
+
+    frame: pd.DataFrame
+    times: Times | None
+    notes: Notes
+    layout: Mapping[str, str]
+
+    def sample(self, ranking: Ranking) -> RankedSample:
+        """The complete rows, ranked once for everything that the command shows."""
+        tail = TAILS.checked(ranking.tail)
+        ties = TIES.checked(ranking.ties or TIES.default)
+        columns = timed(inputs.table(self.frame, "omit"), self.times, "omit")
+        for remark in columns.remarks:
+            say(f"note: {remark}")
+        return RankedSample.of(columns, tail, ties, ranking.rng)
+
+
+def load(reading: Reading, pair: bool = True, every: bool = False, timed: bool = False, series: bool = False) -> Loaded:
+    """Without --columns, `every` takes all the candidates; otherwise there must be exactly two.
+
+    `timed` takes the rows' times from the file. Where it has none, `series` numbers the rows.
+    """
+    takes_more = every or (not pair and bool(reading.columns))
+    found, notes = read_measurements(Source(**vars(reading)), 2, None if takes_more else 2)
+    frame = found.frame
+    times = found.series_times(notes) if timed else None
+    if times is None and timed and series:
+        times = np.arange(1, len(frame) + 1)
     for note in notes.remarks:
         say(f"note: {note}")
     if incomplete := int(frame.isna().any(axis=1).sum()):
         scope = " from the pairs they affect" if every else ""
         say(f"note: dropped {incomplete:,} incomplete row{'s' * (incomplete > 1)} of {len(frame):,}{scope}")
-    return frame
-
-
-def load_sample(reading: Reading, ranking: Ranking, remarks: list[str] | None = None) -> RankedSample:
-    """The complete rows of a pair, ranked once for everything that the command shows."""
-    tail = TAIL.checked(ranking.tail)
-    ties = TIES.checked(ranking.ties or TIES.default)
-    return RankedSample.of(inputs.table(load(reading, remarks=remarks), "omit"), tail, ties, ranking.rng)
+    return Loaded(frame, times, notes, found.layout)

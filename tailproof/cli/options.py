@@ -21,6 +21,11 @@ def flag(option: Option[Any], *names: str, also: str = "") -> Any:
     return typer.Option(*names, help=" ".join(filter(None, (option.help, choices, also))))
 
 
+def _with_default(option: Option[Any]) -> Any:
+    """For a flag that is None unless given, since giving it chooses the papers' estimator."""
+    return flag(option, also=f"[default: {option.default}]")
+
+
 Words = list[str] | None
 
 Method = Annotated[str, flag(options.METHOD)]
@@ -28,7 +33,6 @@ M = Annotated[str, flag(options.M)]
 Alpha = Annotated[float, flag(options.ALPHA)]
 Rho = Annotated[str, flag(options.RHO)]
 Omega = Annotated[float, flag(options.OMEGA)]
-Margins = Annotated[str, flag(options.MARGINS)]
 Levels = Annotated[Words, flag(options.LEVELS)]
 Thresholds = Annotated[Words, flag(options.THRESHOLDS)]
 Event = Annotated[str, flag(options.EVENT)]
@@ -39,6 +43,15 @@ Resamples = Annotated[int, flag(options.RESAMPLES)]
 BlockLength = Annotated[str | None, flag(options.BLOCK_LENGTH)]
 Jobs = Annotated[int, flag(options.JOBS)]
 Rng = Annotated[int, flag(options.RNG, "--rng", "--seed")]
+
+Series = Annotated[
+    bool, typer.Option("--series", help="The rows are a time series, oldest first, though the file has no dates.")
+]
+Gap = Annotated[str | None, flag(options.GAP)]
+Probability = Annotated[float | None, flag(options.PROBABILITY)]
+Years = Annotated[float | None, flag(options.YEARS)]
+MarginM = Annotated[int | None, flag(options.MARGIN_M)]
+Garch = Annotated[bool, flag(options.GARCH, "--garch")]
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 Output = Annotated[Path | None, typer.Option("--output", "-o", help="Also write the table to this CSV file.")]
@@ -72,7 +85,10 @@ class Reading:
         Words, typer.Option(help="Codes for a missing value, such as -999. none keeps likely codes.")
     ] = None
     date_column: Annotated[
-        Words, typer.Option(help="The column of dates, or those of their parts. none takes the file's order.")
+        Words,
+        typer.Option(
+            "--date-column", "--times", help="The column of dates, or those of their parts. none ignores dates."
+        ),
     ] = None
     values: Annotated[str | None, typer.Option(help="The column that holds the values of a long table.")] = None
 
@@ -96,14 +112,19 @@ class Ranking:
 class Fitting:
     """The settings of an estimator of eta, but for m."""
 
-    method: Method = options.METHOD.default
-    alpha: Alpha = options.ALPHA.default
-    rho: Rho = f"{options.RHO.default:g}"
-    omega: Omega = options.OMEGA.default
-    margins: Margins = options.MARGINS.default
+    method: Annotated[str | None, _with_default(options.METHOD)] = None
+    alpha: Annotated[float | None, _with_default(options.ALPHA)] = None
+    rho: Annotated[str | None, _with_default(options.RHO)] = None
+    omega: Annotated[float | None, _with_default(options.OMEGA)] = None
+    margins: Annotated[str | None, _with_default(options.MARGINS)] = None
+
+    def chosen(self) -> dict[str, Any]:
+        """Those whose flags were given."""
+        given = vars(self) | {"rho": number_or_word(self.rho)}
+        return {name: value for name, value in given.items() if value is not None}
 
     def keywords(self) -> dict[str, Any]:
-        return vars(self) | {"rho": number_or_word(self.rho)}
+        return {name: getattr(options, name.upper()).default for name in vars(self)} | self.chosen()
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

@@ -11,6 +11,8 @@ from typing import Any
 from tailproof.core.display import TableColumns, View, as_frame
 from tailproof.core.text import printable
 
+_PANEL_SIZE = (6.4, 4.2)
+
 
 def say(text: str) -> None:
     print(printable(text), file=sys.stderr, flush=True)
@@ -49,11 +51,21 @@ def save_table(columns: TableColumns, path: Path | None) -> None:
         write_csv(as_frame(columns), path)
 
 
-def save_plot(draw: Callable[[Any], Any], path: Path | None, size: tuple[float, float] = (6.4, 4.2)) -> None:
+def save_plot(draw: Callable[[Any], Any], path: Path | None, size: tuple[float, float] = _PANEL_SIZE) -> None:
+    save_panels([draw], path, size)
+
+
+def save_panels(
+    drawings: Sequence[Callable[[Any], Any]], path: Path | None, size: tuple[float, float] = _PANEL_SIZE
+) -> None:
+    """Two to a row, each of this size."""
     if path is not None:
         from tailproof.files.writing import write_figure
         from tailproof.plots.style import new_figure
 
-        figure = new_figure(*size)
-        draw(figure.add_subplot())
+        across = min(len(drawings), 2)
+        down = math.ceil(len(drawings) / across)
+        figure = new_figure(across * size[0], down * size[1])
+        for place, draw in enumerate(drawings, start=1):
+            draw(figure.add_subplot(down, across, place))
         write_figure(figure, path)

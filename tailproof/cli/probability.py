@@ -6,16 +6,7 @@ import tailproof as tp
 from tailproof.cli import options as o
 from tailproof.cli.arguments import number_or_word, numbers, unchecked
 from tailproof.cli.output import print_json, print_view
-from tailproof.core.options import (
-    EVENT,
-    FEWER_RESAMPLES,
-    LEVEL,
-    MARGIN_M,
-    METHODS_ALPHA,
-    METHODS_RHO,
-    PROBABILITY_METHOD,
-    M,
-)
+from tailproof.core.options import EVENT, FEWER_RESAMPLES, LEVEL, METHODS_ALPHA, METHODS_RHO, PROBABILITY_METHOD, M
 
 
 def probability(
@@ -28,18 +19,21 @@ def probability(
     m: o.M = str(M.default),
     alpha: Annotated[float | None, o.flag(METHODS_ALPHA)] = None,
     rho: Annotated[str | None, o.flag(METHODS_RHO)] = None,
-    margin_m: Annotated[int | None, o.flag(MARGIN_M)] = None,
+    margin_m: o.MarginM = None,
     level: o.Level = LEVEL.default,
     resamples: o.Resamples = FEWER_RESAMPLES.default,
     block_length: o.BlockLength = None,
+    series: o.Series = False,
     json: o.Json = False,
 ) -> None:
     """Estimate the chance that both risks, or either, are extreme."""
     from tailproof.cli.compiling import compile_notice
     from tailproof.cli.loading import load
+    from tailproof.estimators.probability.fit import checked_method
 
-    frame = load(reading)
-    x, y = (frame.iloc[:, j] for j in (0, 1))
+    chosen = checked_method(EVENT.checked(event), unchecked(method), number_or_word(m), alpha, number_or_word(rho))
+    loaded = load(reading, series=series, timed=chosen == "joint-tail")
+    x, y = (loaded.frame.iloc[:, j] for j in (0, 1))
     with compile_notice():
         fit = tp.joint_probability(
             x,
@@ -47,11 +41,12 @@ def probability(
             levels=numbers("--levels", levels) if levels else None,
             thresholds=numbers("--thresholds", thresholds) if thresholds else None,
             event=EVENT.checked(event),
-            method=unchecked(method),
+            method=chosen,
             m=number_or_word(m),
             alpha=alpha,
             rho=number_or_word(rho),
             margin_m=margin_m,
+            times=loaded.times,
             **ranking.keywords(),
         )
         blocks = number_or_word(block_length)

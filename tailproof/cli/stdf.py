@@ -9,7 +9,7 @@ from tailproof.cli import options as o
 from tailproof.cli.arguments import number_or_word, numbers, one_or_many
 from tailproof.cli.output import print_json, print_view, save_plot, save_table
 from tailproof.core.errors import InputError
-from tailproof.core.options import CLIP, LEVEL, M_RHO, MAX_M, RESAMPLES, STDF_ALPHA, STDF_METHOD, TAU, A
+from tailproof.core.options import CLIP, LEVEL, M_RHO, MAX_M, RESAMPLES, STDF_ALPHA, STDF_METHOD, STDF_RHO, TAU, A
 
 
 def stdf(
@@ -29,7 +29,7 @@ def stdf(
     m: Annotated[o.Words, Option(help="A number, or first:last:step. By default the median over m.")] = None,
     max_m: Annotated[int | None, o.flag(MAX_M)] = None,
     a: Annotated[float, o.flag(A, "--a")] = A.default,
-    rho: o.Rho = o.Fitting.rho,
+    rho: o.Rho = f"{STDF_RHO.default:g}",
     tau: Annotated[str, o.flag(TAU)] = f"{TAU.default:g}",
     alpha: o.Alpha = STDF_ALPHA.default,
     m_rho: Annotated[int | None, o.flag(M_RHO)] = None,
@@ -51,7 +51,7 @@ def stdf(
     points = [numbers("--point", [text]) for text in point or []]
     if (is_curve and points) or len({len(coordinates) for coordinates in points}) > 1:
         raise InputError("give every --point one coordinate for each column, and none with --pickands or --q-curve")
-    frame = load(reading, pair=is_curve)
+    frame = load(reading, pair=is_curve).frame
     options = ranking.keywords()
     options |= {"method": method, "m": one_or_many("--m", m) if m else None, "max_m": max_m, "a": a, "alpha": alpha}
     options |= {"rho": number_or_word(rho), "tau": number_or_word(tau), "m_rho": m_rho, "clip": clip}

@@ -79,7 +79,7 @@ def verify(
         ledger = tp.audit(
             unchecked(paper or None),
             monte_carlo=monte_carlo,
-            data=load(o.Reading(data)) if data else None,
+            data=load(o.Reading(data)).frame if data else None,
             jobs=jobs,
             progress=True,
         )

@@ -188,6 +188,10 @@ LAG = Option(
 PROBABILITY = Option("probability", "float", None, "The return curve for this chance in one row, such as 1e-4.")
 YEARS = Option("years", "float", None, "Or the curve for this mean time between events. It needs dates.")
 GIVEN = Option("given", "float", 0.99, "The level that the other column is beyond, counted towards its chosen tail.")
+CLUSTER_QUANTILE = Option(
+    "quantile", "float", 0.95, "The level beyond which the extremal index takes a value as extreme."
+)
+GARCH = Option("garch", "bool", False, "For returns: answer also with each column's volatility taken out.", checks.flag)
 OF = Option("of", "int or str", 1, "The column to answer about: its name, or 0 for the first and 1 for the second.")
 
 # Intervals.

@@ -122,6 +122,7 @@ def _measurements(source: Source, fewest: int, most: int | None, notes: Notes) -
     for caution in table.layout.cautions:
         notes.warn(caution)
     _require_few(list(found.frame.columns), most)
+    found = replace(found, layout=table.layout.facts)
     return replace(found, frame=_without_codes(found.frame, notes)) if source.detects_codes else found
 
 
@@ -187,13 +188,3 @@ def read_measurements(source: Source, fewest: int, most: int | None) -> tuple[Me
         return _returns(found, source, notes), notes
     _note_repeats(found, notes)
     return found, notes
-
-
-def read_columns(source: Source, pair: bool = True, every: bool = False) -> tuple[pd.DataFrame, Notes]:
-    """The chosen columns by line number, with NaN where missing, and remarks on how the file was read.
-
-    Without --columns, `every` takes all the candidates; otherwise there must be exactly two.
-    """
-    takes_more = every or (not pair and bool(source.columns))
-    found, notes = read_measurements(source, 2, None if takes_more else 2)
-    return found.frame, notes

@@ -1,15 +1,20 @@
 """Making one wide table, a row for each date: from a long table, or from two files."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from tailproof.core.errors import InputError
 from tailproof.files.table import Table, listed
 from tailproof.files.timeline import Timeline, is_strict, show_time
 
 _MOST_SERIES = 2000
+_FEWEST_TIMES = 30
+_YEARS = (1500, 2200)
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +23,7 @@ class Measurements:
 
     frame: pd.DataFrame
     timeline: Timeline | None
+    layout: Mapping[str, str] = field(default_factory=dict)  # what was found of the file's format
 
     def times(self, purpose: str) -> pd.Series:
         """One for each row, all different."""
@@ -31,6 +37,24 @@ class Measurements:
                 "each date, or if the table is long name its series with --columns"
             )
         return times
+
+    def series_times(self, notes: list[str]) -> NDArray[Any] | None:
+        """One for each row, if they make the rows a series. Years become dates."""
+        timeline = self.timeline
+        if timeline is None:
+            return None
+        if timeline.times is None or timeline.problem:
+            notes.append(f"{timeline.label} looks like time, but {timeline.problem}, so the rows get no times")
+            return None
+        times = timeline.times.loc[self.frame.index]
+        distinct = len(times) if is_strict(times) else times.nunique()
+        if distinct < min(_FEWEST_TIMES, len(times) / 2):
+            notes.append(f"{timeline.label} has only {distinct} different times, so the rows are taken as no series")
+            return None
+        notes.append(f"the times are from {timeline.label}")
+        if times.dtype.kind == "f" and times.between(*_YEARS).all() and (times % 1 == 0).all():
+            return (times.to_numpy(np.int64) - 1970).astype("datetime64[Y]")
+        return times.to_numpy()
 
 
 def series_column(table: Table, timeline: Timeline | None, wanted: Sequence[str]) -> int | None:

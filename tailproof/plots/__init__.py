@@ -8,6 +8,7 @@ from tailproof.core.docstrings import documented
 from tailproof.core.options import NAN_POLICY, RNG, TAIL, TIES, NanPolicy, Tail, Ties
 from tailproof.core.types import Column, Seed
 from tailproof.estimators import inputs
+from tailproof.estimators.eta.tail import RankedPair
 from tailproof.estimators.sample import RankedSample
 from tailproof.plots.data import draw_quantiles, draw_ranks, draw_values
 
@@ -92,4 +93,4 @@ def pareto_quantiles(
     -------
     matplotlib.axes.Axes
     """
-    return draw_quantiles(RankedSample.of(inputs.pair(x, y, nan_policy), tail, ties, rng), m, ax)
+    return draw_quantiles(RankedPair(RankedSample.of(inputs.pair(x, y, nan_policy), tail, ties, rng).ranks), m, ax)

@@ -65,17 +65,17 @@ def draw_values(sample: RankedSample, ax: Axes | None) -> Axes:
 
 def draw_ranks(sample: RankedSample, ax: Axes | None) -> Axes:
     first, second = (1 / positions for positions in RankedPair(sample.ranks).positions)
-    ax = axes(ax, *(f"{label(name)}: once in so many rows" for name in sample.names))
+    ax = axes(ax, *(f"{label(name, 18)}: once in so many rows" for name in sample.names))
     ax.set(xscale="log", yscale="log")
     return _dots(ax, first, second, _visible(ax, first, second))
 
 
-def draw_quantiles(sample: RankedSample, m: int | None, ax: Axes | None) -> Axes:
-    log_z = RankedPair(sample.ranks).excesses(np.array([sample.n - 1])).log_z
-    quantiles = np.log((sample.n + 1) / np.arange(1, sample.n + 1))
+def draw_quantiles(pair: RankedPair, m: int | None, ax: Axes | None) -> Axes:
+    log_z = pair.excesses(np.array([pair.n - 1])).log_z
+    quantiles = np.log((pair.n + 1) / np.arange(1, pair.n + 1))
     ax = _dots(axes(ax, "exponential quantile", "log Z"), quantiles, log_z, _shown(log_z))
     if m is not None:
-        m = checks.Range(1, sample.n - 1, "[]").integer("m", m)
+        m = checks.Range(1, pair.n - 1, "[]").integer("m", m)
         ends = quantiles[[m, 0]]
         for slope, name, dashes in ((1.0, "dependent in the limit", "--"), (0.5, "independent", ":")):
             ax.plot(

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tailproof.core.text import all_of
+from tailproof.core.text import all_of, percent
 from tailproof.estimators.diagnostics.counts import CountCheck
 from tailproof.plots.style import ACCENT, GREY, axes, legend, rarity_axis
 
@@ -20,7 +20,7 @@ def observed_against_fitted(check: CountCheck, ax: Axes | None) -> Axes:
     once_in = 1 / (1 - check.levels)
     ax.plot(once_in, check._rows / once_in, "--", color=GREY, lw=0.9, label="perfect dependence")
     ax.plot(once_in, check.independent, ":", color=GREY, lw=1.2, label="independence")
-    ax.plot(once_in, check.fitted, color="C0", label="fitted, with the range of 95% of counts")
+    ax.plot(once_in, check.fitted, color="C0", label=f"fitted, with the range of {percent(check._level)} of counts")
     ax.fill_between(once_in, check.low, check.high, color="C0", alpha=0.15, lw=0)
     ax.plot(once_in, check.observed, "o", color=ACCENT, ms=4, label="observed", clip_on=False, zorder=3)
     rarity_axis(ax)

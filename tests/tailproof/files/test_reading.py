@@ -9,7 +9,7 @@ import pytest
 
 import tailproof as tp
 from tailproof.files import limits
-from tailproof.files.reading import read_columns
+from tailproof.files.reading import read_measurements
 from tailproof.files.source import Source
 
 VALUES = np.random.default_rng(0).lognormal(7, 2, (40, 2)).round(2) * [1, -1]
@@ -24,6 +24,11 @@ def text(delimiter=",", number="{:.2f}".format, header=("Loss", "Net gain"), bef
 
 def german(value):
     return f"{value:,.2f}".translate(str.maketrans(",.", ".,"))
+
+
+def read_columns(source):
+    found, notes = read_measurements(source, 2, 2)
+    return found.frame, notes
 
 
 def read(tmp_path, content, name="data.csv", **flags):
