@@ -1,107 +1,113 @@
 """Everything that the page shows, computed from one ranked sample."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeVar
+from functools import partial
 
 import numpy as np
 
-from tailproof.asymptotics.stdf_settings import StdfSettings
-from tailproof.core.errors import InputError
-from tailproof.core.options import FEWER_RESAMPLES, BlockLength, Threshold
-from tailproof.core.types import Floats, Seed, Values
-from tailproof.estimators.diagnostics.chi import Chi, count_chi
-from tailproof.estimators.eta.fit import fit_eta, paths_around
-from tailproof.estimators.eta.problem import Problem
-from tailproof.estimators.eta.results import TailDependence, TailDependencePath
+from tailproof.core.options import CLUSTER_QUANTILE, FEWER_RESAMPLES, LEVEL, ROBUST, M
+from tailproof.estimators.answers.curve import ReturnCurve
+from tailproof.estimators.answers.events import Events, events_of, extreme_rows
+from tailproof.estimators.answers.extremal_index import ExtremalIndex, extremal_index_at
+from tailproof.estimators.answers.marginal import MarginalTail
+from tailproof.estimators.answers.volatility import VolatilityFilter
 from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.inference.bootstrap import Resampling
-from tailproof.estimators.inference.intervals import ConfidenceInterval
+from tailproof.estimators.inference.clusters import checked_gap
 from tailproof.estimators.joint.fit import fit_joint_tail
 from tailproof.estimators.joint.result import JointTail
-from tailproof.estimators.joint.serial import bootstrap_inflation
+from tailproof.estimators.joint.serial import Serial
+from tailproof.estimators.margins.margin import checked_m
+from tailproof.estimators.notes import Notes
 from tailproof.estimators.probability.result import JointProbability
 from tailproof.estimators.probability.target import Target
 from tailproof.estimators.sample import RankedSample
-from tailproof.estimators.stdf.fit import fit_stdf, pickands_points
-from tailproof.estimators.stdf.results import Pickands
-
-Part = TypeVar("Part")
+from tailproof.report.attempt import Refusal, attempt
+from tailproof.report.evidence import Evidence, gather
+from tailproof.report.request import Request
 
 _ONCE_IN = (20, 100, 1000)
 _ROWS_RESAMPLED = 5_000_000  # large samples get fewer resamples
 _FEWEST_RESAMPLES = 20
+_FEWEST_BEYOND_CURVE = 5  # rows or events that the usual curve expects, so that it can be checked
 
 
 @dataclass(frozen=True)
-class Refusal:
-    """Data that one part cannot use stop no other."""
+class Corner:
+    """One row of the table of chances. `once_in` is None for the user's own."""
 
-    reason: str
-
-
-def _attempt(compute: Callable[..., Part], *arguments: object) -> Part | Refusal:
-    try:
-        return compute(*arguments)
-    except InputError as error:
-        return Refusal(str(error))
+    once_in: int | None
+    probability: JointProbability
+    observed: int
+    events: Events | Refusal | None
 
 
 @dataclass(frozen=True)
 class Analysis:
+    request: Request
     sample: RankedSample
     joint: JointTail
-    level: float
-    fit: TailDependence
-    interval: ConfidenceInterval[float]
-    paths: dict[TailDependencePath, ConfidenceInterval[Floats]]
-    chi: Chi | Refusal
-    pickands: tuple[Pickands, ConfidenceInterval[Values]] | Refusal | None
-    probabilities: dict[int, tuple[JointProbability, ConfidenceInterval[float]]]
-    resamples: int
-    cautions: list[str]
+    corners: list[Corner]
+    curve: ReturnCurve | Refusal
+    margins: list[MarginalTail | Refusal]
+    extremal_index: ExtremalIndex | Refusal | None
+    garch: VolatilityFilter | None
+    evidence: Evidence | Refusal
 
 
-def _pickands(
-    sample: RankedSample, level: float, resampling: Resampling
-) -> tuple[Pickands, ConfidenceInterval[Values]]:
-    curve = fit_stdf(Pickands, sample, pickands_points(np.linspace(0, 1, 21)), StdfSettings(), quiet=True)
-    return curve, curve.confidence_interval(level, **vars(resampling))
+def _corner(joint: JointTail, once_in: int | None, request: Request) -> Corner:
+    fitted = joint._fitted
+    if once_in is None:
+        target = Target.checked(fitted.sample, "both", request.levels, request.thresholds, request.margin_m)
+    else:
+        target = Target.checked(fitted.sample, "both", [1 - 1 / once_in] * 2, None, None)
+    probability = joint._probability(target, quiet=once_in is not None)
+    events = None
+    if joint.years is not None:
+        events = attempt(lambda: events_of(fitted, target, request.gap, joint._notes(quiet=True)))
+    return Corner(once_in, probability, len(extreme_rows(fitted.sample, target)), events)
 
 
-def _probability(joint: JointTail, once_in: int, level: float) -> tuple[JointProbability, ConfidenceInterval[float]]:
-    found = joint._probability(
-        Target.checked(joint._fitted.sample, "both", [1 - 1 / once_in] * 2, None, None), quiet=True
+def _curve(joint: JointTail, request: Request) -> ReturnCurve | Refusal:
+    """Unless one is asked for, the rarest power of ten that the data can check."""
+    probability = request.probability
+    years = request.years
+    is_asked = probability is not None or years is not None
+    if not is_asked and joint.years is not None and joint.years >= _FEWEST_BEYOND_CURVE and joint.n > 100 * joint.years:
+        years = 10.0 ** np.floor(np.log10(joint.years / _FEWEST_BEYOND_CURVE))
+    elif not is_asked:
+        probability = min(10.0 ** np.ceil(np.log10(_FEWEST_BEYOND_CURVE / joint.n)), 0.1)
+    gap = None if years is None else request.gap
+    return attempt(
+        lambda: joint.return_curve(probability=probability, years=years, gap=gap, margin_m=request.margin_m), is_asked
     )
-    return found, found.confidence_interval(level)
 
 
-def analyse(
-    sample: RankedSample, settings: Settings, m: Threshold, level: float, block_length: BlockLength, rng: Seed
-) -> Analysis:
-    """Only the two fits raise their warnings; the other parts would repeat them."""
+def _extremal_index(joint: JointTail) -> ExtremalIndex | Refusal:
+    """Nobody asked for it, so it warns of nothing; its interval shows where it is weak."""
+    return attempt(lambda: extremal_index_at(joint._fitted.sample, CLUSTER_QUANTILE.default, None, Notes(quiet=True)))
+
+
+def analyse(sample: RankedSample, request: Request) -> Analysis:
+    LEVEL.checked(request.level)
+    if request.gap is not None:
+        checked_gap(sample, sample.record_for("a gap", needs_dates=True), request.gap, has_memory=True)
+    if request.margin_m is not None:
+        checked_m(request.margin_m, sample.n)
     resamples = int(np.clip(_ROWS_RESAMPLED // sample.n, _FEWEST_RESAMPLES, FEWER_RESAMPLES.default))
-    resampling = Resampling(resamples, block_length, rng)
-    joint = fit_joint_tail(sample, inflation=None if block_length is None else bootstrap_inflation(sample, resampling))
-    fit = fit_eta(Problem.prepare(sample, settings), m, lambda _: joint)
-    if fit.status == "failed":
-        raise InputError(f"no fit was found at m = {fit.m}, so there is nothing to report; choose another m or method")
-    interval = fit.confidence_interval(
-        level, method="rank" if block_length is None else "bootstrap", **vars(resampling)
-    )
-    cautions = list(joint.notes)
-    if block_length is not None:
-        cautions.append("the bands of η and χ treat the rows as independent")
+    resampling = Resampling(resamples, request.block_length, request.rng)
+    serial = None if request.block_length is None else Serial.resampled(sample, resampling)
+    joint = fit_joint_tail(sample, ROBUST.checked(request.robust), serial)
+    has_own = request.levels is not None or request.thresholds is not None
+    is_tuned = request.settings != Settings() or request.m != M.default
     return Analysis(
+        request=request,
         sample=sample,
         joint=joint,
-        level=level,
-        fit=fit,
-        interval=interval,
-        paths={path: path.confidence_interval(level) for path in paths_around(fit)},
-        chi=_attempt(count_chi, sample, None, level),
-        pickands=None if joint.verdict == "fades" else _attempt(_pickands, sample, level, resampling),
-        probabilities={once_in: _probability(joint, once_in, level) for once_in in _ONCE_IN},
-        resamples=resamples,
-        cautions=cautions,
+        corners=[_corner(joint, once_in, request) for once_in in (*_ONCE_IN, *[None] * has_own)],
+        curve=_curve(joint, request),
+        margins=[attempt(partial(joint.margin, column, margin_m=request.margin_m)) for column in (0, 1)],
+        extremal_index=_extremal_index(joint) if joint._fitted.has_memory else None,
+        garch=joint.garch() if request.garch else None,
+        evidence=attempt(lambda: gather(joint, request, resampling), is_required=is_tuned),
     )

@@ -1,138 +1,96 @@
 """Filling the page."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from importlib.resources import files
 
 from tailproof import __version__
-from tailproof.asymptotics.methods import AnyMethod
-from tailproof.core.docstrings import documented
-from tailproof.core.options import (
-    ALPHA,
-    LEVEL,
-    MARGINS,
-    METHOD,
-    NAN_POLICY,
-    OMEGA,
-    RHO,
-    RNG,
-    TAIL,
-    TIES,
-    BlockLength,
-    Estimable,
-    M,
-    Margins,
-    NanPolicy,
-    Tail,
-    Threshold,
-    Ties,
-)
-from tailproof.core.text import printable
-from tailproof.core.types import Column
-from tailproof.estimators import inputs
-from tailproof.estimators.eta.settings import Settings
-from tailproof.estimators.sample import RankedSample
-from tailproof.report.analysis import Analysis, analyse
-from tailproof.report.conclusion import headline, together
-from tailproof.report.panels import check_panel, data_panels, evidence_panels
-
-_MOST_ROWS_SHOWN = 20
+from tailproof.core.text import percent, printable
+from tailproof.estimators.answers.events import Events
+from tailproof.estimators.eta.fit import ABOVE_ONE
+from tailproof.report import conclusion, panels, tables
+from tailproof.report.analysis import Analysis
+from tailproof.report.attempt import Refusal
+from tailproof.report.tables import Origin
 
 
-def _cell(value: float) -> str:
-    return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:,.6g}"
+def _own_notes(notes: Iterable[str], analysis: Analysis) -> list[str]:
+    """Without those of the fit, which every answer carries and the page shows once."""
+    return [note for note in dict.fromkeys(notes) if note not in analysis.joint.notes]
 
 
-def _gross_rows(analysis: Analysis) -> list[tuple[object, list[str]]]:
-    outliers = analysis.joint.outliers
-    if outliers is None:
-        return []
-    shown = outliers._positions[:_MOST_ROWS_SHOWN]
-    cells = [[_cell(column[i]) for column in analysis.sample.columns.values] for i in shown]
-    return list(zip(outliers.rows, cells, strict=False))
+def _decision(analysis: Analysis, origin: Origin) -> dict[str, object]:
+    joint = analysis.joint
+    level = analysis.request.level
+    remarks = [*analysis.sample.columns.remarks, *joint._remarks]
+    counted = analysis.sample.columns.notes[: bool(joint.dropped)]  # the page has it among the rows
+    return {
+        "opening": conclusion.opening(joint, level),
+        "against_independence": conclusion.against_independence(joint),
+        "headline": conclusion.headline(joint, level),
+        "joint_interval": joint.confidence_interval(level),
+        "cautions": [*origin.cautions, *(note for note in joint.notes if note not in remarks + counted)],
+        "reading": tables.reading(analysis, origin),
+        "remarks": [*origin.remarks, *remarks],
+        "garch_rows": tables.with_and_without_filter(analysis),
+        "garch_panels": panels.garch_panels(analysis),
+        "garch_notes": analysis.garch and _own_notes(analysis.garch.notes + analysis.garch.filtered.notes, analysis),
+    }
 
 
-def render(analysis: Analysis, title: str | None, command: str, row_name: str, remarks: Sequence[str] = ()) -> str:
+def _counts(analysis: Analysis, origin: Origin) -> dict[str, object]:
+    events = [corner.events for corner in analysis.corners if isinstance(corner.events, Events)]
+    notes = [note for each in events for note in each.notes]
+    notes += [note for corner in analysis.corners for note in corner.probability.notes]
+    return {
+        "chance_rows": tables.chances(analysis),
+        "event_rows": tables.events(analysis),
+        "event_definition": events and events[0]._definition(),
+        "corner_notes": _own_notes(notes, analysis),
+        "fit_panels": panels.fit_panels(analysis),
+        "gross_rows": tables.gross_rows(analysis, origin.row_name),
+    }
+
+
+def _curve(analysis: Analysis) -> dict[str, object]:
+    curve = analysis.curve
+    shown: dict[str, object] = {"curve": curve, "curve_panels": panels.curve_panels(analysis), "curve_rows": []}
+    if not isinstance(curve, Refusal):
+        shown["curve_rows"] = tables.curve_points(curve, analysis.request.level)
+        shown["curve_notes"] = _own_notes(curve.notes, analysis)
+    return shown
+
+
+def _evidence(analysis: Analysis) -> dict[str, object]:
+    evidence = analysis.evidence
+    if isinstance(evidence, Refusal):
+        return {"evidence": evidence, "evidence_panels": []}
+    fit = evidence.fit
+    notes = [note for note in fit.notes if fit.eta <= 1 or not (note == ABOVE_ONE or f"{fit.eta:.3f}" in note)]
+    return {
+        "evidence": evidence,
+        "evidence_panels": panels.evidence_panels(evidence),
+        "papers_finding": conclusion.papers_finding(evidence, analysis.joint),
+        "evidence_notes": _own_notes(notes, analysis),
+    }
+
+
+def render(analysis: Analysis, title: str | None, origin: Origin) -> str:
     import jinja2
 
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters["printable"] = printable
-    environment.filters["rough"] = lambda value: f"{value:,.0f}" if 10 <= value < 1e9 else f"{value:.2g}"
     template = files("tailproof.report").joinpath("page.html.jinja").read_text(encoding="utf-8")
-    names = analysis.sample.names
+    first, second = analysis.sample.names
     return environment.from_string(template).render(
         version=__version__,
-        title=title or f"Do {names[0]} and {names[1]} blow up together?",
-        names=names,
+        title=title or f"Do {first} and {second} blow up together?",
+        percent=percent(analysis.request.level),
         joint=analysis.joint,
-        joint_interval=analysis.joint.confidence_interval(analysis.level),
-        headline=headline(analysis.joint),
-        together=together(analysis.joint, analysis.level),
-        fit=analysis.fit,
-        interval=analysis.interval,
-        fit_notes=[note for note in analysis.fit.notes if note not in analysis.cautions],
-        check_panel=check_panel(analysis),
-        data_panels=data_panels(analysis),
-        evidence_panels=evidence_panels(analysis),
-        rows=_gross_rows(analysis),
-        row_name=row_name,
-        probabilities=analysis.probabilities,
-        cautions=[*remarks, *analysis.cautions],
-        settings=analysis.fit._settings_text(),
-        resamples=analysis.resamples,
-        command=command,
+        origin=origin,
+        **_decision(analysis, origin),
+        **_counts(analysis, origin),
+        **_curve(analysis),
+        **_evidence(analysis),
     )
-
-
-@documented
-def html_report(
-    x: Column,
-    y: Column,
-    *,
-    title: str | None = None,
-    method: AnyMethod = METHOD.default,
-    m: Threshold = M.default,
-    alpha: float = ALPHA.default,
-    rho: Estimable = RHO.default,
-    omega: float = OMEGA.default,
-    margins: Margins = MARGINS.default,
-    tail: Tail = TAIL.default,
-    ties: Ties = TIES.default,
-    nan_policy: NanPolicy = NAN_POLICY.default,
-    level: float = LEVEL.default,
-    block_length: BlockLength = None,
-    rng: int = RNG.default,
-) -> str:
-    """The whole analysis as one self-contained page, as `tailproof report` writes it.
-
-    Parameters
-    ----------
-    {X_AND_Y}
-    {TITLE}
-    {METHOD}
-    {M}
-    {ALPHA}
-    {RHO}
-    {OMEGA}
-    {MARGINS}
-    {TAIL}
-    {TIES}
-    {NAN_POLICY}
-    {LEVEL}
-    {BLOCK_LENGTH}
-    {RNG}
-
-    Returns
-    -------
-    str
-        The HTML.
-    """
-    given: dict[str, object] = {"method": method, "alpha": alpha, "rho": rho, "omega": omega, "margins": margins}
-    settings = Settings.checked(**given)
-    sample = RankedSample.of(inputs.pair(x, y, nan_policy), tail, ties, rng)
-    given |= {"tail": tail, "ties": ties, "nan_policy": nan_policy, "rng": rng}
-    given |= {"m": m, "level": level, "block_length": block_length, "title": title}
-    arguments = ", ".join(f"{name}={value!r}" for name, value in given.items())
-    analysis = analyse(sample, settings, m, level, block_length, rng)
-    return render(analysis, title, f"tailproof.html_report(x, y, {arguments})", "Row")

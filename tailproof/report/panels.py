@@ -7,16 +7,20 @@ import io
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from tailproof.core.display import as_frame
 from tailproof.estimators.sample import RankedSample
 from tailproof.files.writing import csv_safe
 from tailproof.plots.data import draw_quantiles, draw_ranks, draw_values
 from tailproof.plots.estimates import eta_paths
 from tailproof.plots.style import can_draw, new_figure
-from tailproof.report.analysis import Analysis, Refusal
+from tailproof.report.analysis import Analysis
+from tailproof.report.attempt import Refusal
+from tailproof.report.evidence import Evidence
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,56 +52,92 @@ def _panel(title: str, caption: str, draw: Callable[[Axes], object], table: pd.D
     return Panel(title, caption, _encoded(png.getvalue()), _encoded(csv.encode()))
 
 
-def _with_drawable_names(sample: RankedSample) -> RankedSample:
+def _drawable(name: str, column: int) -> str:
     """A name in a script that the font lacks would come out as boxes."""
     with _DRAWING:
-        names = tuple(name if can_draw(name) else f"column {j + 1}" for j, name in enumerate(sample.names))
+        return name if can_draw(name) else f"column {column + 1}"
+
+
+def _with_drawable_names(sample: RankedSample) -> RankedSample:
+    names = tuple(_drawable(name, column) for column, name in enumerate(sample.names))
     return replace(sample, columns=replace(sample.columns, names=names))
 
 
-def data_panels(analysis: Analysis) -> list[Panel]:
+def fit_panels(analysis: Analysis) -> list[Panel]:
+    check = analysis.joint._check_at(analysis.request.level)
     sample = _with_drawable_names(analysis.sample)
-    ranks = "The same rows by rarity alone. Joint extremes are at the top right."
+    ranks = "Each dot is a row, placed by rarity alone. Joint extremes are at the top right."
     return [
-        _panel("The values", "Each dot is one row.", lambda ax: draw_values(sample, ax)),
-        _panel("The ranks", ranks, lambda ax: draw_ranks(sample, ax)),
+        _panel("Joint extremes at each rarity", f"The {check._finding()}.", check.plot, check.to_frame()),
+        _panel("The ranks", ranks, partial(draw_ranks, sample)),
     ]
 
 
-def check_panel(analysis: Analysis) -> Panel:
-    check = analysis.joint.check
-    return _panel("Observed against fitted", f"The {check._finding()}.", check.plot, check.to_frame())
-
-
-def _quantiles(analysis: Analysis) -> Panel:
-    caption = "Z is the less extreme of a row's two ranks. The slope at the right-hand end is η."
-    return _panel("Pareto quantile plot", caption, lambda ax: draw_quantiles(analysis.sample, analysis.fit.m, ax))
-
-
-def _paths(analysis: Analysis) -> Panel:
-    caption = "Trust a flat stretch. Curves that part for different α point to outliers."
-    table = pd.concat([path.to_frame(band).assign(alpha=path.alpha) for path, band in analysis.paths.items()])
-    return _panel("η against the threshold", caption, lambda ax: eta_paths(analysis.paths, analysis.fit.m, ax), table)
-
-
-def _chi(analysis: Analysis) -> Panel:
-    title = "χ and χ-bar"
-    if isinstance(analysis.chi, Refusal):
-        return Panel(title, refusal=analysis.chi.reason)
-    caption = "Under dependence in the limit χ stays above 0 and χ-bar rises to 1."
-    return _panel(title, caption, analysis.chi.plot, analysis.chi.to_frame())
-
-
-def _pickands(analysis: Analysis) -> list[Panel]:
-    title = "Pickands function"
-    if analysis.pickands is None:
+def garch_panels(analysis: Analysis) -> list[Panel]:
+    if analysis.garch is None:
         return []
-    if isinstance(analysis.pickands, Refusal):
-        return [Panel(title, refusal=analysis.pickands.reason)]
-    curve, band = analysis.pickands
-    caption = "The lower it dips, the stronger the dependence in the limit."
-    return [_panel(title, caption, lambda ax: curve.plot(ax, interval=band), curve.to_frame(band))]
+    caption = "The gap between the two is the part of the dependence that shared volatility explains."
+    return [_panel("With and without the filter", caption, partial(analysis.garch.plot, level=analysis.request.level))]
 
 
-def evidence_panels(analysis: Analysis) -> list[Panel]:
-    return [_quantiles(analysis), _paths(analysis), _chi(analysis), *_pickands(analysis)]
+def _margin(analysis: Analysis, column: int) -> Panel:
+    title = f"The tail of {analysis.sample.names[column]}"
+    margin = analysis.margins[column]
+    if isinstance(margin, Refusal):
+        return Panel(title, refusal=margin.reason)
+    level = analysis.request.level
+    draw = partial(replace(margin, column=_drawable(margin.column, column)).plot, level=level)
+    caption = f"The curve's ends rest on this fit to the top {margin.m:,} values."
+    return _panel(title, caption, draw, as_frame(margin._table(level)))
+
+
+def curve_panels(analysis: Analysis) -> list[Panel]:
+    margins = [_margin(analysis, column) for column in (0, 1)]
+    if isinstance(analysis.curve, Refusal):
+        values = partial(draw_values, _with_drawable_names(analysis.sample))
+        return [_panel("The values", "Each dot is a row.", values), *margins]
+    level = analysis.request.level
+    curve = replace(analysis.curve, _sample=_with_drawable_names(analysis.curve._sample))
+    table = as_frame(curve._table(level))
+    return [
+        _panel("The curve over the data", "Each dot is a row.", partial(curve.plot, level=level), table),
+        _panel("Its check", f"{curve._finding()}.", partial(curve.plot_counts, level=level)),
+        *margins,
+    ]
+
+
+def _quantiles(evidence: Evidence) -> Panel:
+    caption = "Z is the less extreme of a row's two ranks. The slope at the right-hand end is η."
+    return _panel("Pareto quantile plot", caption, partial(draw_quantiles, evidence.fit._problem.pair, evidence.fit.m))
+
+
+def _paths(evidence: Evidence) -> Panel:
+    caption = "Trust a flat stretch, and nothing above 1. Curves that part for different α point to outliers."
+    table = pd.concat([path.to_frame(band).assign(alpha=path.alpha) for path, band in evidence.paths.items()])
+    return _panel("η against the threshold", caption, partial(eta_paths, evidence.paths, evidence.fit.m), table)
+
+
+def _chi(evidence: Evidence) -> Panel:
+    title = "χ and χ-bar"
+    if isinstance(evidence.chi, Refusal):
+        return Panel(title, refusal=evidence.chi.reason)
+    caption = "Under dependence in the limit χ stays above 0 and χ-bar rises to 1."
+    return _panel(title, caption, evidence.chi.plot, evidence.chi.to_frame())
+
+
+def _pickands(evidence: Evidence) -> list[Panel]:
+    title = "Pickands function"
+    if evidence.pickands is None:
+        return []
+    if isinstance(evidence.pickands, Refusal):
+        return [Panel(title, refusal=evidence.pickands.reason)]
+    curve, band = evidence.pickands
+    threshold = "a median over m" if curve.m is None else f"m = {curve.m}"
+    caption = (
+        f"The lower it dips, the stronger the dependence in the limit. By the {curve.method} stdf, with {threshold}."
+    )
+    return [_panel(title, caption, partial(curve.plot, interval=band), curve.to_frame(band))]
+
+
+def evidence_panels(evidence: Evidence) -> list[Panel]:
+    return [_quantiles(evidence), _paths(evidence), _chi(evidence), *_pickands(evidence)]

@@ -226,7 +226,9 @@ def test_the_reports_command_reproduces_it_and_it_loads_nothing(cli, tmp_path, m
     (tmp_path / "report.html").unlink()
     assert cli(*shlex.split(html.unescape(re.search("<pre>(.*)</pre>", page)[1]))[1:]).code == 0
     assert (tmp_path / "report.html").read_text() == page
-    assert page.count("<img") == 7 and page.index("dependence in the limit") < page.index("<img")
+    assert page.count("<img") == page.count("<figure") > 8 and page.index("dependence in the limit") < page.index(
+        "<img"
+    )
     assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)', page)} == {"data:"}
 
 

@@ -1,0 +1,127 @@
+"""The page's tables, as text."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tailproof.core.text import chance_text, percent, rough
+from tailproof.estimators.answers.curve import ReturnCurve
+from tailproof.estimators.answers.events import Events
+from tailproof.estimators.answers.extremal_index import ExtremalIndex
+from tailproof.report.analysis import Analysis, Corner
+from tailproof.report.conclusion import chance_in_counts
+
+MOST_ROWS_SHOWN = 20
+_CURVE_POINTS = 7
+
+Rows = list[list[str]]  # the first is the heading
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where the rows came from. `row_name` is what their labels are."""
+
+    command: str
+    row_name: str = "Row"
+    facts: Mapping[str, str] = field(default_factory=dict)
+    remarks: Sequence[str] = ()
+    cautions: Sequence[str] = ()
+
+
+def _value(value: float) -> str:
+    return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:,.6g}"
+
+
+def _three_digits(value: float) -> str:
+    return _value(float(f"{value:.3g}"))
+
+
+def _period(rate: float, low: float, high: float) -> str:
+    typical, shortest, longest = (rough(1 / each) if each else "never" for each in (rate, high, low))
+    return f"{typical} ({shortest} to {longest})"
+
+
+def _corner_name(corner: Corner, analysis: Analysis) -> str:
+    if corner.once_in is not None:
+        return f"1 in {corner.once_in:,}"
+    asked = analysis.request.thresholds if analysis.request.levels is None else analysis.request.levels
+    return " and ".join(map(_value, np.ravel(asked).tolist()))  # type: ignore[arg-type]
+
+
+def chances(analysis: Analysis) -> Rows:
+    level = analysis.request.level
+    rows = [
+        ["Each is beyond", "The second, given the first", "Both, once in so many rows", "Rows fitted", "Rows observed"]
+    ]
+    for corner in analysis.corners:
+        found = corner.probability
+        first_alone = found.marginal_probabilities[0]
+        together = chance_text(found.value / first_alone) if first_alone else "-"
+        period = _period(found.value, *found.confidence_interval(level))
+        fitted = rough(found.value * found.n)
+        rows.append([_corner_name(corner, analysis), together, period, fitted, f"{corner.observed:,}"])
+    return rows
+
+
+def events(analysis: Analysis) -> Rows:
+    """Empty without dates."""
+    rows = [["Each is beyond", "Events a year", "Years between events", "Events observed"]]
+    for corner in analysis.corners:
+        if isinstance(found := corner.events, Events):
+            period = _period(found.per_year, *found.confidence_interval(analysis.request.level))
+            rows.append([_corner_name(corner, analysis), rough(found.per_year), period, f"{found.observed:,}"])
+    return rows if len(rows) > 1 else []
+
+
+def curve_points(curve: ReturnCurve, level: float) -> Rows:
+    low, high = curve.confidence_interval(level)
+    points = np.c_[curve.x, curve.y]
+    rows = [[*curve._sample.names, f"{curve._unit.capitalize()} beyond"]]
+    for place in np.linspace(0, len(points) - 1, _CURVE_POINTS).round().astype(int):
+        ends = np.sort([low[place], high[place]], axis=0).T.tolist()
+        cells = [
+            _three_digits(value) + f" ({_three_digits(least)} to {_three_digits(most)})" * (least != most)
+            for value, (least, most) in zip(points[place].tolist(), ends, strict=True)
+        ]
+        rows.append([*cells, f"{curve.observed[place]:,}"])
+    return rows
+
+
+def with_and_without_filter(analysis: Analysis) -> Rows:
+    if analysis.garch is None:
+        return []
+    level = analysis.request.level
+    rows = [["Returns", "The other does too", "Verdict", "η"]]
+    for name, fit in (("As they are", analysis.garch.raw), ("Filtered", analysis.garch.filtered)):
+        low, high = fit.confidence_interval(level)
+        rows.append([name, chance_in_counts(fit, level), fit.verdict, f"{fit.eta:.2f} ({low:.2f} to {high:.2f})"])
+    return rows
+
+
+def gross_rows(analysis: Analysis, row_name: str) -> Rows:
+    outliers = analysis.joint.outliers
+    if outliers is None:
+        return []
+    columns = analysis.sample.columns.values
+    shown = zip(outliers.rows, outliers._positions[:MOST_ROWS_SHOWN], strict=False)
+    cells = [[str(label), *(_value(column[row]) for column in columns)] for label, row in shown]
+    return [[row_name, *analysis.sample.names], *cells]
+
+
+def reading(analysis: Analysis, origin: Origin) -> list[tuple[str, str]]:
+    sample = analysis.sample
+    joint = analysis.joint
+    used = f"{joint.n:,} used" + f", {joint.dropped:,} incomplete" * bool(joint.dropped)
+    facts = [*origin.facts.items(), ("rows", used + f", {sample.n - joint.n:,} set aside" * (joint.n < sample.n))]
+    for name, values, sign in zip(sample.names, sample.columns.values, sample.signs, strict=True):
+        side = "high" if sign > 0 else "low"
+        facts.append((name, f"from {_value(values.min())} to {_value(values.max())}; {side} values are the extremes"))
+    record = sample.columns.record
+    facts.append(("times", "none" if record is None else record.description()))
+    facts.append(("memory", joint._memory_text()))
+    if isinstance(index := analysis.extremal_index, ExtremalIndex):
+        low, high = index.confidence_interval(analysis.request.level)
+        where = f"for rows beyond the {percent(index.quantile)} level in both"
+        facts.append(("extremal index", f"{index.value:.2g} ({low:.2g} to {high:.2g}), {where}"))
+    return facts
