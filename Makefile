@@ -34,11 +34,11 @@ papers: $(RUNNABLE)
 	$(BIN)/python -m tailproof.papers $(if $(DATA),--data $(DATA))
 
 benchmarks: $(READY)
-	for name in joint_speed reading_speed path_speed stdf_speed scaling processes kernel_floor; do \
+	for name in joint_speed pairs_speed margin_fit reading_speed path_speed stdf_speed scaling processes kernel_floor; do \
 		$(BIN)/python benchmarks/$$name.py $(LOSS_ALAE) || exit; done
 
 studies: $(READY)
-	for name in joint_accuracy eta_intervals thresholds stdf_accuracy; do \
+	for name in joint_accuracy series_coverage answer_accuracy many_columns eta_intervals thresholds stdf_accuracy; do \
 		$(BIN)/python benchmarks/$$name.py || exit; done
 
 $(BIN)/python:
