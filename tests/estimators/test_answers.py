@@ -66,6 +66,7 @@ def test_curves_and_quantiles_have_their_true_chances(model):
     assert np.abs(np.median(logs, axis=0)).max() < np.log(1.5)
 
 
+@pytest.mark.slow
 def test_the_shortfall_of_a_normal_pair_is_covered():
     samples, truth = 20, 0.6 * stats.norm.pdf(special.ndtri(0.99)) / 0.01
     found = [

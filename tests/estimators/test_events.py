@@ -38,6 +38,7 @@ def test_common_events_are_counted(fit):
     assert fit.events(thresholds=(0.99, 0.99), event="either").per_year > 2 * events.per_year
 
 
+@pytest.mark.slow
 def test_rare_events_cover_their_true_rate():
     samples, level, hits = 25, 1 - 1e-4, []
     for seed in range(samples):
@@ -90,6 +91,7 @@ def test_a_curve_for_years_has_that_return_period(fit):
     assert fit.return_curve(years=0.1, gap="12h").observed.mean() == pytest.approx(40, abs=np.sqrt(40))
 
 
+@pytest.mark.slow
 def test_the_extremal_index_covers_the_truth(fit):
     samples = 40
     found = [

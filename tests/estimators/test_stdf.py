@@ -132,6 +132,7 @@ def test_bad_requests(point, options, cause):
         tp.stable_tail_dependence(DATA, point, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "options", "expected"),
     [

@@ -121,6 +121,7 @@ def test_every_public_quantity_agrees_with_its_definition():
     assert {name for name in QUANTITIES if check(derived(name), name).verdict != "holds"} == set()
 
 
+@pytest.mark.slow
 def test_table_5_differs_on_the_margins_it_states(datasets):
     entries = [
         entry for entry in tp.audit("threshold-choice", data=datasets["loss_alae"]).claims if "table-5" in entry.id
@@ -162,6 +163,7 @@ def test_unusable_formulas_are_refused(formula, name, cause):
         check(formula, name)
 
 
+@pytest.mark.slow
 def test_the_command_exits_with_1_on_an_unrecorded_verdict(cli, monkeypatch):
     claims = cli("verify", "--paper", "ghosh", "--json").json["claims"]
     assert {"id", "paper", "verdict"} <= set(claims[0]) and {claim["paper"] for claim in claims} == {"ghosh"}

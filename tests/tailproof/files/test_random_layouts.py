@@ -71,6 +71,7 @@ def quickly(monkeypatch):
     return used
 
 
+@pytest.mark.slow
 def test_random_layouts_of_large_files(saved, quickly):
     assert np.mean(list(outcomes(saved, 1, 60, (2500, 3000)))) > 0.85 and sum(quickly) >= 5
 
