@@ -38,7 +38,7 @@ benchmarks: $(READY)
 		$(BIN)/python benchmarks/$$name.py $(LOSS_ALAE) || exit; done
 
 studies: $(READY)
-	for name in joint_accuracy series_coverage answer_accuracy many_columns eta_intervals thresholds stdf_accuracy; do \
+	for name in joint_accuracy series_coverage event_coverage answer_accuracy many_columns eta_intervals thresholds stdf_accuracy; do \
 		$(BIN)/python benchmarks/$$name.py || exit; done
 
 $(BIN)/python:

@@ -161,7 +161,10 @@ class _Stress:
     ) -> StressedValue:
         """`values` holds the estimate, and then the draws."""
         other = 1 - self.column
-        threshold = self.fitted.margin(other, None).quantile(np.array([1 - self.given]))[0]
+        other_margin = self.fitted.margin(other, None)
+        threshold = (other_margin.quantile if other_margin.has_law else other_margin.observed)(
+            np.array([1 - self.given])
+        )[0]
         return StressedValue(
             value=self.sign * float(values[0]),
             column=self.margin.name,

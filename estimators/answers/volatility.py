@@ -114,6 +114,7 @@ class VolatilityFilter(Result):
 
 def _standardised(returns: Floats, name: str, notes: Notes) -> tuple[Floats, float, float]:
     """The residuals, alpha and beta."""
+    returns = returns / np.abs(returns).max()
     if np.corrcoef(returns[1:], returns[:-1])[0, 1] > _MOST_AUTOCORRELATION:
         raise InputError(f"{name} stays close to its last value, as returns do not; for prices, use log returns")
     with _FITTING, warnings.catch_warnings():

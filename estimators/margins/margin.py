@@ -177,24 +177,25 @@ class Margin:
         return count / self.n * float(onwards[0]), self._share_draws(count) * onwards[1:]
 
     def _is_counted(self, tails: Floats) -> bool:
-        """Whether these need no law: a column with a cap has none."""
-        return bool(self.capped_rows or (tails * self.n > 2 * self.m).all())
+        """Whether these need no law, or can do without one."""
+        rows = tails.min() * self.n
+        return bool(self.capped_rows or rows > 2 * self.m or (rows >= self._fewest_counted and not self.has_law))
 
-    def _observed(self, tails: Floats) -> Floats:
+    def observed(self, tails: Floats) -> Floats:
         return np.interp(tails * self.n, np.arange(self.n), self.falling)
 
     def quantile(self, tails: Floats) -> Floats:
         """The values that are exceeded with these chances."""
         if self._is_counted(tails):
-            return self._observed(tails)
+            return self.observed(tails)
         onwards = np.minimum(tails * self.n / self.pareto.count, 1)
-        return np.where(onwards < 1, self.pareto.value_at(onwards, _ESTIMATE), self._observed(tails))
+        return np.where(onwards < 1, self.pareto.value_at(onwards, _ESTIMATE), self.observed(tails))
 
     def quantile_draws(self, tails: Floats) -> Floats:
         """The last axis of `tails` is that of the draws, or has one entry."""
         count = max(float(np.median(tails)) * self.n, min(self._fewest_counted, self.m))
         shares = _counted(tails * self.n, self.n, -self.normals[0], self.inflation(count))
-        observed = self._observed(np.where(tails < 1, shares, 1))
+        observed = self.observed(np.where(tails < 1, shares, 1))
         if self._is_counted(tails):
             return observed
         onwards = tails / np.maximum(self._share_draws(self.pareto.count), tails)

@@ -7,6 +7,7 @@ from tailproof.core.errors import InputError
 from tailproof.core.types import Floats
 
 _FEWEST_DISTINCT = 5
+_USABLE_SIZES = (1e-120, 1e120)
 _LOWEST_SHAPE = -0.95  # below -1 the likelihood is unbounded
 SEARCH = np.linspace(-12.05, 30.05, 61)  # log(1 + slope * largest excess); never exactly 0
 
@@ -38,7 +39,12 @@ def largest_excesses(column: Floats, m: int, name: str) -> tuple[float, Floats]:
     threshold = _threshold(column, m)
     excesses = np.sort(column[column > threshold] - threshold)
     if np.count_nonzero(np.diff(excesses)) + 1 < _FEWEST_DISTINCT:
-        raise InputError(f"{name} has too few distinct large values to fit its tail; give levels, or raise margin_m")
+        raise InputError(
+            f"{name} has too few distinct large values to fit its tail; "
+            "raise margin_m, or ask for a probability at levels"
+        )
+    if not _USABLE_SIZES[0] < excesses[-1] < _USABLE_SIZES[1]:
+        raise InputError(f"{name} varies by {excesses[-1]:.1g} in its tail, too far from 1 to fit; change its units")
     return threshold, excesses
 
 

@@ -62,7 +62,11 @@ def eta(
     resampling = {"resamples": resamples, "block_length": number_or_word(block_length)}
     with compile_notice():
         if all_pairs:
-            is_joint = fitting.chosen() in ({}, {"method": "joint-tail"}) and not (m or interval or block_length)
+            is_joint = (
+                fitting.chosen() in ({}, {"method": "joint-tail"})
+                and chosen == "auto"
+                and not (interval or block_length)
+            )
             loaded = load(reading, every=True, timed=is_joint)
             keywords = fitting.chosen() | ranking.keywords(TIES.default) | resampling | {"interval": interval}
             return all_pairs_of(loaded, keywords | {"m": chosen, "level": level}, json, output, plot)

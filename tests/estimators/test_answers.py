@@ -123,6 +123,13 @@ def test_a_cap_stops_the_curve_with_a_warning():
         fit.conditional_quantile(0.95, given=0.99)
 
 
+def test_a_coarse_column_can_still_be_the_condition():
+    fit = tp.joint_tail(DATA[:, 0].round(), DATA[:, 1])
+    assert fit.conditional_quantile(0.9, given=0.95).given_threshold == 2
+    with pytest.raises(tp.InputError, match="too few distinct large values"):
+        fit.return_curve(probability=1e-5)
+
+
 def test_a_curve_that_the_counts_contradict_warns():
     x, y = DATA.T
     fit = tp.joint_tail(x + 30 * (x > np.sort(x)[-21]), y)  # twenty values of another kind
@@ -149,6 +156,7 @@ def test_every_answer_shows_itself():
         (lambda fit: fit.return_curve(probability=0.999), "at most 0.25"),
         (lambda fit: fit.return_curve(probability=1e-3, gap="1d"), "leave out the gap"),
         (lambda fit: fit.return_curve(probability=1e-3, margin_m=2), "margin_m"),
+        (lambda fit: tp.joint_tail(DATA * 1e-300).return_curve(probability=1e-3), "change its units"),
         (lambda fit: fit.conditional_quantile(0.05), "counts towards the chosen tail"),
         (lambda fit: fit.conditional_quantile(0.95, given=1), "given must be"),
         (lambda fit: fit.marginal_expected_shortfall(of="z"), "of must be 0, 1"),
