@@ -51,11 +51,11 @@ def moving_maximum(window: int, model: Model) -> Process:
     return Process(f"maximum of {window} rows of {model!r}", model.eta, draw, model.survival)
 
 
-def garch(alpha: float, beta: float, shared: bool) -> Process:
-    """Independent shocks. With one volatility for both, its heavy tail makes eta 1; with one each, it is 1/2."""
+def garch(alpha: float, beta: float, shared: bool, rho: float = 0) -> Process:
+    """With one volatility for both, its heavy tail makes eta 1. With one each, eta is known only if rho is 0."""
 
     def paths(n: int, count: int, random: np.random.Generator) -> np.ndarray:
-        shocks = random.normal(size=(n + _WARM_UP, count, 2))
+        shocks = _normal_pairs(rho, (n + _WARM_UP, count), random)
         growth = beta + alpha * (shocks[..., :1] if shared else shocks) ** 2
         variances = np.ones_like(growth)
         for row in range(1, len(shocks)):
@@ -67,9 +67,13 @@ def garch(alpha: float, beta: float, shared: bool) -> Process:
         rows = paths(4000, 5000, np.random.default_rng(0))
         return np.mean((rows > np.quantile(rows, [first, second], axis=0).diagonal()).all(axis=1))
 
-    name = f"GARCH({alpha}, {beta}), {'one volatility' if shared else 'independent'}"
-    truth = counted if shared else Independence().survival
-    return Process(name, 1 if shared else 0.5, lambda n, random: paths(n, 1, random), truth)
+    def draw(n: int, random: np.random.Generator) -> np.ndarray:
+        return paths(n, 1, random)
+
+    name = f"GARCH({alpha}, {beta}), {'one volatility' if shared else 'a volatility each'}, correlation {rho}"
+    if shared or rho:
+        return Process(name, 1 if shared else np.nan, draw, counted)
+    return Process(name, 0.5, draw, Independence().survival)
 
 
 def ordinary() -> list[Process]:
@@ -88,6 +92,7 @@ def held_back() -> list[Process]:
         autoregressive(0.6, 0.8),
         autoregressive(0.99, -0.3),
         garch(0.08, 0.91, shared=False),
+        garch(0.1, 0.88, shared=False, rho=0.6),
         garch(0.3, 0.65, shared=True),
         moving_maximum(48, Logistic(0.4)),
         moving_maximum(3, Logistic(0.85)),

@@ -48,6 +48,8 @@ def cell(part: Callable[[], list[Process]], place: int, n: int, samples: int) ->
         scores["warned"] = any("clusters" in note for note in untimed.notes)
         rows.append(scores | {"inflation": fit.inflation, "gross": fit.outliers is not None})
     means = pd.DataFrame(rows).mean()
+    if np.isnan(process.eta):
+        means[["eta", "untimed eta"]] = np.nan
     for name in ("eta", "0.99"):
         means[f"width {name}"] = means[f"width {name}"] / means.pop(f"untimed width {name}")
     return {"part": part.__name__, "process": process.name, "n": n, **means}
