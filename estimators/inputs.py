@@ -161,7 +161,7 @@ def pair(x: Column, y: Column, nan_policy: NanPolicy) -> Columns:
     return several((x, y), nan_policy)
 
 
-def split_table(data: Any) -> tuple[list[Any], tuple[str, ...]]:
+def split_table(data: Any, fewest: int = 2) -> tuple[list[Any], tuple[str, ...]]:
     """The columns and their names, of a pandas or Polars frame, a dict of columns, or an (n, d) array."""
     if isinstance(data, dict):
         columns = list(data.values())
@@ -177,8 +177,8 @@ def split_table(data: Any) -> tuple[list[Any], tuple[str, ...]]:
             raise InputError(f"data has shape {array.shape}, too few rows; transpose it so that rows are observations")
         columns = list(array.T)
         names = tuple(f"column {j}" for j in range(array.shape[1]))
-    if len(columns) < 2:
-        raise InputError(f"data needs at least two columns; got {len(columns)}")
+    if len(columns) < fewest:
+        raise InputError(f"data needs at least {'two columns' if fewest == 2 else 'one column'}; got {len(columns)}")
     return columns, names
 
 

@@ -58,7 +58,7 @@ def log_returns(prices: Any) -> Any:
     prices = _oldest_first(prices)
     is_table = np.ndim(prices) == 2 or isinstance(prices, dict)
     is_pandas = hasattr(prices, "iloc")
-    columns, names = split_table(prices) if is_table else ([prices], ("prices",))
+    columns, names = split_table(prices, fewest=1) if is_table else ([prices], ("prices",))
     logs = []
     for column, name in zip(columns, names, strict=True):
         values = as_floats(column, name)

@@ -19,7 +19,7 @@ from tailproof.files.numbers import MISSING, looks_numeric, parse_column
 from tailproof.files.quick import quick_layout
 from tailproof.files.source import Source
 
-_LABEL_NAMES = re.compile(r"(index|id|row|no\.?|nr\.?|#|year|date|time|timestamp|unnamed.*|.*[ _]id)", re.IGNORECASE)
+_LABEL_NAMES = re.compile(r"(id|row|no\.?|nr\.?|#|year|date|time|timestamp|unnamed.*|.*[ _]id)", re.IGNORECASE)
 _NAMES_LISTED = 30
 
 
@@ -85,7 +85,10 @@ class Table:
         return all((part.str.lower().isin(MISSING) if part.dtype.kind == "O" else part.isna()).all() for part in parts)
 
     def is_label(self, position: int) -> bool:
-        return bool(_LABEL_NAMES.fullmatch(self.layout.names[position]))
+        name = self.layout.names[position]
+        if name.lower() == "index":  # row numbers, or a stock index
+            return not self.cells(position).head(200).astype(str).str.contains(r"[.,]\d*[1-9]").any()
+        return bool(_LABEL_NAMES.fullmatch(name))
 
     @cached_property
     def _marks(self) -> set[str]:

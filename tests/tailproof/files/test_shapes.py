@@ -223,3 +223,13 @@ def test_the_buoys_as_they_are(shared, buoy):
     table, plain = tp.read_table(path), pd.read_csv(path, sep=";")
     np.testing.assert_array_equal(table, plain.iloc[:, 1:])
     assert list(table.index.strftime("%Y-%m-%d-%H")) == plain.iloc[:, 0].tolist()
+
+
+def test_a_stock_index_is_a_measurement_and_row_numbers_are_not(saved):
+    assert list(tp.read_table(saved(FRAME.rename(columns={"wave": "Index"}).to_csv(index=False)))) == ["Index", "surge"]
+    assert list(tp.read_table(saved(FRAME.sample(frac=1, random_state=0).to_csv(index_label="index")))) == list(FRAME)
+
+
+def test_one_column_of_prices_has_returns(saved):
+    returns = tp.read_table(saved(FRAME.to_csv(index=False)), "wave", log_returns=True)
+    np.testing.assert_allclose(returns["wave"], np.diff(np.log(VALUES[:, 0])))
