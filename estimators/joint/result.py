@@ -202,10 +202,6 @@ class JointTail(Result):
         Returns
         -------
         ReturnCurve
-
-        References
-        ----------
-        Murphy-Barltrop, Wadsworth and Eastoe (2023), on return curves.
         """
         return return_curve_of(self._fitted, probability, years, gap, margin_m, self._notes())
 
@@ -226,10 +222,6 @@ class JointTail(Result):
         Returns
         -------
         StressedValue
-
-        References
-        ----------
-        Girardi and Ergun (2013), who condition on being beyond a level, not at it.
         """
         return conditional_quantile_of(self._fitted, quantile, given, of, margin_m, self._notes())
 
@@ -248,10 +240,6 @@ class JointTail(Result):
         Returns
         -------
         StressedValue
-
-        References
-        ----------
-        Acharya, Pedersen, Philippon and Richardson (2017). Measuring systemic risk.
         """
         return shortfall_of(self._fitted, given, of, margin_m, self._notes())
 
@@ -334,10 +322,6 @@ class JointTail(Result):
         Returns
         -------
         VolatilityFilter
-
-        References
-        ----------
-        McNeil and Frey (2000), on the extremes of filtered returns.
         """
         return filter_volatility(self, self._whole, self._refit, Notes())
 
