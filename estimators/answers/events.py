@@ -202,13 +202,13 @@ def events_of(fitted: Fitted, target: Target, gap: object, notes: Notes) -> Even
     rows = extreme_rows(sample, target)
     edges = event_edges(rows, span)
     starts = rows[edges[:-1]]
-    size = EventSize.towards(sample, record, span, np.clip(question.margins[0], *TAILS), len(starts), target.event)
-    counted = float(np.clip((len(starts) - _FEWEST_COUNTED) / (ENOUGH_EVENTS - _FEWEST_COUNTED), 0, 1))
     if len(rows) > _COMMON * sample.n and len(starts) < min(ENOUGH_EVENTS, len(rows) / ENOUGH_EVENTS):
         raise InputError(
             f"{chance_text(len(rows) / sample.n)} of the rows are extreme, and they run together into {len(starts)} "
             "events; give higher thresholds, or a shorter gap"
         )
+    size = EventSize.towards(sample, record, span, np.clip(question.margins[0], *TAILS), len(starts), target.event)
+    counted = float(np.clip((len(starts) - _FEWEST_COUNTED) / (ENOUGH_EVENTS - _FEWEST_COUNTED), 0, 1))
     watched = record.watched(mean_duration(rows, edges, record))
     years = float(watched.sum() / YEAR)
     dispersion = _yearly_dispersion(record, starts, watched, fitted.has_memory)

@@ -1,4 +1,4 @@
-"""Fitting the joint tail of a ranked pair, with the checks that go with it."""
+"""Fitting the joint tail of a ranked sample, with the checks that go with it."""
 
 from functools import partial
 
@@ -22,8 +22,6 @@ from tailproof.estimators.sample import RankedSample
 _FEWEST_JOINT_ROWS = 15
 _FEWEST_RUNGS = 3
 _TIES_WORTH_A_NOTE = 10  # rows
-
-
 _DRIFT = "{} drifts, so that its past says little about its tail; for prices use log returns, and take out a trend"
 GIVE_TIMES = (
     f"{CLUSTERING}, so the intervals may be far too narrow; give times, such as table.index or range(n), "

@@ -1,7 +1,6 @@
 """tailproof fit"""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -64,8 +63,9 @@ def fit(
         answers["garch"] = result.garch()
         if questions.thresholds:
             say("note: thresholds have no meaning for filtered returns; give --levels to compare the probabilities")
-            questions = replace(questions, thresholds=None)
-        filtered = dict(questions.answers(answers["garch"].filtered, sample.names))
+        filtered = dict(
+            questions.answers(answers["garch"].filtered, sample.names, skips_event=bool(questions.thresholds))
+        )
     _save(result, answers, level, output, plot)
     if json:
         return print_json(_document(result, answers, filtered, level))

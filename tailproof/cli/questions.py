@@ -127,9 +127,9 @@ class Questions:
                 raise
             say(f"note: events are not counted, since {error}")
 
-    def answers(self, fit: "JointTail", names: tuple[str, ...]) -> Iterator[tuple[str, Any]]:
+    def answers(self, fit: "JointTail", names: tuple[str, ...], skips_event: bool = False) -> Iterator[tuple[str, Any]]:
         """By their names in `ANSWERS`. `names` are the columns' in the file."""
-        if self._has_event:
+        if self._has_event and not skips_event:
             yield from self._of_event(fit, names)
         if self._has_curve:
             gap = None if self.years is None else number_or_word(self.gap)
