@@ -66,4 +66,4 @@ SWEEP = [
 SWEEP += [Inverted(Logistic(s)) for s in (0.95, 0.8, 0.6, 0.4, 0.2, 0.07, 0.015)]
 
 # Chosen to break it: their limits show only beyond the reach of the data.
-HARD = [Student(4, 0), Student(20, 0.5), Mixed(Logistic(0.5), Frank(7), 0.2), Frank(-8), Normal(-0.8)]
+HARD = [Student(4, 0), Student(10, 0), Student(20, 0.5), Mixed(Logistic(0.5), Frank(7), 0.2), Frank(-8), Normal(-0.8)]

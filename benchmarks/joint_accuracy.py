@@ -74,7 +74,7 @@ def cell(part: str, model: Model, n: int) -> dict:
         scores = eta_scores("eta", fit, model.eta)
         scores |= {verdict: fit.verdict == verdict for verdict in ("fades", "persists")}
         scores |= {"misfit": not fit.check.agrees, "gross": fit.outliers is not None}
-        if n in FULL_SIZES and part in ("ordinary", "held back"):
+        if n in FULL_SIZES and part != "sweep":
             scores |= all_scores(model, data, fit, truths, random)
         rows.append(scores)
     table = pd.DataFrame(rows).astype(float)
