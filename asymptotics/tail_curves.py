@@ -163,17 +163,47 @@ def _anything(draws: _Draws) -> Curves:
     return draws.curves(draws.even(0, _LOWEST_ETA, 1), draws.even(1, 0.15, 1), tau=(0.3, 1.5), bend=(-1, 1))
 
 
+def _common_scale(draws: _Draws) -> Curves:
+    """One volatility with a heavy tail makes eta 1, but chi may be tiny and show only slowly."""
+    return draws.curves(1.0, draws.even(1, 0.3, 1), tau=(0.1, 0.6), bend=(-1, 1))
+
+
 _KINDS = {_dependent: 0.24, _smooth: 0.31, _slowly_varying: 0.35, _hidden: 0.04, _turning: 0.02, _anything: 0.04}
+_COMMON_SCALE_WEIGHT = 1.0
+
+
+def _joined(kinds: list[Curves]) -> Curves:
+    return Curves(*(np.concatenate([getattr(kind, part.name) for kind in kinds]) for part in fields(Curves)))
+
+
+def _existing(curves: Curves) -> Curves:
+    exists = derived.final_factor(curves.eta, curves.start, curves.tau, curves.bend) > _LEAST_FINAL_FACTOR
+    return curves[exists & (curves.start <= 1)]
+
+
+def _has_chi(curves: Curves) -> Flags:
+    log_q_half = -np.log(2) * curves.first_exponent  # as for a pure power from t = 1
+    log_chi = log_q_half + curves.log_q(np.array(-_FAR_OUT)) + _FAR_OUT
+    return log_chi > np.log(WEAKEST_CHI)
+
+
+@dataclass(frozen=True)
+class Prior:
+    """All that the choice of curves depends on."""
+
+    columns: int = 2
+    shares_volatility: bool = False
+
+    @property
+    def curves(self) -> Curves:
+        """Equally likely, by rising limit."""
+        return _curves_of(self)
 
 
 @lru_cache(maxsize=16)
-def prior(columns: int = 2) -> Curves:
-    """Equally likely curves, by rising limit."""
-    kinds = [kind(_Draws(weight, columns)) for kind, weight in _KINDS.items()]
-    curves = Curves(*(np.concatenate([getattr(kind, part.name) for kind in kinds]) for part in fields(Curves)))
-    exists = derived.final_factor(curves.eta, curves.start, curves.tau, curves.bend) > _LEAST_FINAL_FACTOR
-    curves = curves[exists & (curves.start <= 1)]
-    log_q_half = -np.log(2) * curves.first_exponent  # as for a pure power from t = 1
-    log_chi = log_q_half + curves.log_q(np.array(-_FAR_OUT)) + _FAR_OUT
-    curves = curves[(curves.limit < 1) | (log_chi > np.log(WEAKEST_CHI))]
+def _curves_of(prior: Prior) -> Curves:
+    curves = _existing(_joined([kind(_Draws(weight, prior.columns)) for kind, weight in _KINDS.items()]))
+    curves = curves[(curves.limit < 1) | _has_chi(curves)]
+    if prior.shares_volatility:
+        curves = _joined([curves, _existing(_common_scale(_Draws(_COMMON_SCALE_WEIGHT, prior.columns)))])
     return curves[np.argsort(curves.limit, kind="stable")]

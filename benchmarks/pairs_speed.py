@@ -23,5 +23,8 @@ if __name__ == "__main__":
         theirs = best_time(lambda table=table: tp.tail_dependence_matrix(table, method="epd", nan_policy="omit"), 1)
         ours = best_time(lambda table=table: tp.tail_dependence_matrix(table, nan_policy="omit"), 2)
         report(f"{name}: the EPD over the joint tail", theirs / ours, "at least 5", theirs, ours)
-    ours = best_time(lambda: tp.tail_dependence_matrix(normal, times=range(5000)), 1)
-    report("with times: the last EPD over the joint tail", theirs / ours, "none", theirs, ours)
+    volatile = normal * np.exp(np.sin(np.arange(5000) / 40))[:, None]
+    for name, table in {"with times": normal, "with times and shared volatility": volatile}.items():
+        theirs = best_time(lambda table=table: tp.tail_dependence_matrix(table, method="epd"), 1)
+        ours = best_time(lambda table=table: tp.tail_dependence_matrix(table, times=range(5000)), 1)
+        report(f"{name}: the EPD over the joint tail", theirs / ours, "none", theirs, ours)

@@ -81,7 +81,10 @@ def ordinary() -> list[Process]:
     return [
         *(autoregressive(phi, rho) for phi in (0.9, 0.98) for rho in (0, 0.5)),
         garch(0.1, 0.85, shared=False),
+        garch(0.1, 0.85, shared=False, rho=0.5),
+        garch(0.1, 0.85, shared=True),
         garch(0.15, 0.83, shared=True),
+        garch(0.08, 0.9, shared=True, rho=0.5),
         moving_maximum(10, Independence()),
         moving_maximum(10, Logistic(0.6)),
     ]
@@ -94,6 +97,7 @@ def held_back() -> list[Process]:
         garch(0.08, 0.91, shared=False),
         garch(0.1, 0.88, shared=False, rho=0.6),
         garch(0.3, 0.65, shared=True),
+        garch(0.06, 0.93, shared=True, rho=-0.3),
         moving_maximum(48, Logistic(0.4)),
         moving_maximum(3, Logistic(0.85)),
     ]

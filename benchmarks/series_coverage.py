@@ -46,6 +46,7 @@ def cell(part: Callable[[], list[Process]], place: int, n: int, samples: int) ->
         scores |= {f"width {name}": np.ptp([*found[name]]) for name in ("eta", "0.99")}
         scores |= {f"untimed width {name}": np.ptp([*plain[name]]) for name in ("eta", "0.99")}
         scores["warned"] = any("clusters" in note for note in untimed.notes)
+        scores |= {verdict: fit.verdict == verdict for verdict in ("persists", "fades")}
         rows.append(scores | {"inflation": fit.inflation, "gross": fit.outliers is not None})
     means = pd.DataFrame(rows).mean()
     if np.isnan(process.eta):

@@ -1,7 +1,8 @@
 """Ranks counted from the extreme end of each column. Plain NumPy, so that ranking never waits for a compiler."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import TypeVar, TypeVarTuple, cast
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from tailproof.estimators.parallel import ROWS_WORTH_THREADS, map_threads
 # Where in its group a tied value is placed, from the extreme end. "max" is the largest ordinary rank.
 _TIE_PLACES = {"average": 0.5, "min": 1.0, "max": 0.0, "random": 0.5}
 _ALL_BUT_SIGN = np.iinfo(np.int64).max
+
+_Found = TypeVar("_Found")
+_Settings = TypeVarTuple("_Settings")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +36,14 @@ class RankedColumn:
 
     ranks: Floats
     groups: TieGroups
+    _kept: dict[Hashable, object] = field(default_factory=dict, init=False, repr=False)
+
+    def measured(self, measure: Callable[["RankedColumn", *_Settings], _Found], *settings: *_Settings) -> _Found:
+        """Kept, since all the pairs of a table ask the same of each column."""
+        key = (measure, *settings)
+        if key not in self._kept:
+            self._kept[key] = measure(self, *settings)
+        return cast(_Found, self._kept[key])
 
 
 def _nearly_descending(column: Floats) -> tuple[Integers, Flags]:

@@ -7,8 +7,10 @@ import numpy as np
 
 from tailproof.core.errors import SerialWarning
 from tailproof.core.types import Floats, Integers
+from tailproof.estimators.diagnostics.volatility import above_median, at_either_end
 from tailproof.estimators.inference.blocks import PARTS, count_inflation
 from tailproof.estimators.notes import Notes
+from tailproof.estimators.ranks import RankedColumn
 from tailproof.estimators.sample import RankedSample
 
 CLUSTERING = "extremes come in clusters in the order of the rows, as in a time series"
@@ -25,12 +27,19 @@ _STEPS_COMPARED = 20_000
 _CREEPING = 10  # how many times more, in the square, distant rows differ than neighbours do
 
 
+def _own_extremes(ranks: Floats) -> Iterator[Integers]:
+    yield np.flatnonzero(ranks <= max(_TOP_SHARE * len(ranks), _FEWEST_ROWS))
+    yield np.flatnonzero(at_either_end(ranks))
+
+
+def _high_in_all(sample: RankedSample) -> Integers:
+    return np.flatnonzero(reduce(np.logical_and, (ranks <= 2 * _TOP_SHARE * sample.n for ranks in sample.ranks)))
+
+
 def _extremes(sample: RankedSample) -> Iterator[Integers]:
-    """The rows at the top of each column; those at either end, which show volatility; and those high in all."""
     for ranks in sample.ranks:
-        yield np.flatnonzero(ranks <= max(_TOP_SHARE * sample.n, _FEWEST_ROWS))
-        yield np.flatnonzero((ranks <= _TOP_SHARE * sample.n) | (ranks > (1 - _TOP_SHARE) * sample.n))
-    yield np.flatnonzero(reduce(np.logical_and, (ranks <= 2 * _TOP_SHARE * sample.n for ranks in sample.ranks)))
+        yield from _own_extremes(ranks)
+    yield _high_in_all(sample)
 
 
 def _findings(rows: Integers, n: int, longest_block: float) -> Iterator[tuple[float, float]]:
@@ -48,8 +57,13 @@ def shows_memory(rows: Integers, n: int) -> bool:
     return any(evidence > _SLIGHT_EVIDENCE for _, evidence in _findings(rows, n, n / _FEWEST_BLOCKS))
 
 
+def _has_own_memory(column: RankedColumn) -> bool:
+    return any(shows_memory(rows, len(column.ranks)) for rows in _own_extremes(column.ranks))
+
+
 def has_memory(sample: RankedSample) -> bool:
-    return any(shows_memory(rows, sample.n) for rows in _extremes(sample))
+    in_one_column = any(column.measured(_has_own_memory) for column in sample.ranked)
+    return in_one_column or shows_memory(_high_in_all(sample), sample.n)
 
 
 def _is_sorted(ranks: Floats) -> bool:
@@ -82,7 +96,7 @@ def clusters_in_row_order(sample: RankedSample) -> bool:
 
 def drifts(ranks: Floats) -> bool:
     """Whether long stretches lie wholly above the median or below it, so that there is no tail to learn."""
-    above = ranks <= len(ranks) / 2
+    above = above_median(ranks)
     if len(ranks) < 10 * _FEWEST_BLOCKS or not above.any():
         return False
     shares = [stretch.mean() for stretch in np.array_split(above, _FEWEST_BLOCKS)]

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from tailproof.asymptotics.tail_curves import prior
+from tailproof.asymptotics.tail_curves import Prior
 from tailproof.core.options import LEVEL
 from tailproof.core.types import Floats, Integers
 from tailproof.estimators.joint.posterior import DISAGREEMENT, MOST_ROUGHNESS, Steps, link, log_leaving, log_q_at
@@ -36,12 +36,12 @@ class Summary:
 class _Tables:
     """What each curve says at a depth or over a step, kept since ladders share most of theirs."""
 
-    def __init__(self) -> None:
-        self.limits = prior().limit
-        self.log_q = lru_cache(_ROWS_KEPT)(lambda log_t: log_q_at(prior(), np.array([log_t]))[0])
+    def __init__(self, prior: Prior) -> None:
+        self.limits = prior.curves.limit
+        self.log_q = lru_cache(_ROWS_KEPT)(lambda log_t: log_q_at(prior.curves, np.array([log_t]))[0])
         self.q = lru_cache(_ROWS_KEPT)(lambda log_t: np.exp(self.log_q(log_t)))
         self.leaving = lru_cache(_ROWS_KEPT)(lambda wide, deep: log_leaving(self.log_q(deep) - self.log_q(wide)))
-        self.link = lru_cache(_ROWS_KEPT)(lambda share, log_t: link(np.log(share) - self.log_q(log_t), 2))
+        self.link = lru_cache(_ROWS_KEPT)(lambda share, log_t: link(np.log(share) - self.log_q(log_t), prior))
         self.design = lru_cache(4)(self._design)
 
     def _design(self, depths: _Depths) -> tuple[Floats, Floats]:
@@ -83,7 +83,7 @@ def _summaries(
     inflation = np.empty(counts.shape)
     for row, each in zip(inflation, group, strict=True):
         row[:] = each.inflation
-    steps = Steps(replace(group[0].ladder, counts=counts), inflation, roughness)
+    steps = Steps(replace(group[0].ladder, counts=counts), inflation, roughness, group[0].shares_volatility)
     logs, remaining = tables.design(depths)
     weights = _weights(steps, logs, [tables.link(each.ladder.widest / each.ladder.n, depths[0]) for each in group])
     mean_counts = weights @ remaining.T
@@ -96,7 +96,7 @@ def _summaries(
     highs = np.maximum(ends[:, 1::2], etas[:, None]).tolist()
     agree = (steps.p_value(mean_counts) >= DISAGREEMENT).tolist()
     found = [
-        Summary(eta, (low[0], high[0]), (low[1], high[1]), verdict_for(weight), agrees)
+        Summary(eta, (low[0], high[0]), (low[1], high[1]), verdict_for(weight, steps.shares_volatility), agrees)
         for eta, low, high, weight, agrees in zip(etas.tolist(), lows, highs, persistence.tolist(), agree, strict=True)
     ]
     misfits = [place for place, summary in enumerate(found) if not summary.agrees]
@@ -107,7 +107,7 @@ def _summaries(
     return found
 
 
-def _grouped(ladders: Sequence[Steps]) -> dict[_Depths, list[int]]:
+def _grouped(ladders: Sequence[Steps]) -> dict[tuple[bool, _Depths], list[int]]:
     """Ties and gaps give each pair its own ladder. Where there are many, their depths are rounded to share work."""
     exact = [(steps.ladder.n, steps.ladder.ranks.tobytes()) for steps in ladders]
     common = {key for key, _ in Counter(exact).most_common(_MOST_EXACT_LADDERS)}
@@ -119,7 +119,7 @@ def _grouped(ladders: Sequence[Steps]) -> dict[_Depths, list[int]]:
             rounded = spacing * np.round(steps.ladder.log_t / spacing)
             is_kept = key in common or (np.diff(rounded) >= 0).any()
             depths_of[key] = tuple((steps.ladder.log_t if is_kept else rounded).tolist())
-        groups[depths_of[key]].append(place)
+        groups[steps.shares_volatility, depths_of[key]].append(place)
     return groups
 
 
@@ -127,15 +127,16 @@ def summarise(ladders: Sequence[Steps], level: float, advance: Callable[[int], N
     """`advance` is told how many more are done."""
     if not ladders:
         return []
-    tables = _Tables()
+    tables = {prior: _Tables(prior) for prior in {steps.prior for steps in ladders}}
     batches = [
         (depths, places[first : first + _PAIRS_AT_ONCE])
-        for depths, places in sorted(_grouped(ladders).items())
+        for (_, depths), places in sorted(_grouped(ladders).items())
         for first in range(0, len(places), _PAIRS_AT_ONCE)
     ]
     found: dict[int, Summary] = {}
     for depths, places in batches:
-        summaries = _summaries([ladders[place] for place in places], depths, tables, level)
+        group = [ladders[place] for place in places]
+        summaries = _summaries(group, depths, tables[group[0].prior], level)
         found.update(zip(places, summaries, strict=True))
         advance(len(places))
     return [found[place] for place in range(len(ladders))]

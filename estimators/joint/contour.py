@@ -37,7 +37,7 @@ def _reaches(fitted: Fitted, ray: Floats, chances: Floats) -> tuple[Floats, floa
     """For the estimate and each draw, at its own chance; and the inflation of a count there."""
     furthest = -np.log(chances)  # no corner is likelier than its rarer side
     if not ray.all():
-        return furthest, fitted.serial.of_column(fitted.sample.ranks[int(ray.argmax())], fitted.sample.n / 100)
+        return furthest, fitted.serial.of_column(fitted.sample.ranked[int(ray.argmax())], fitted.sample.n / 100)
     rough = rough_reach(fitted, ray, chances[0])
     corner = Corner(fitted, ray_tails(ray, rough))
     grid = np.geomspace(rough / 2.5, furthest.max(), _GRID)

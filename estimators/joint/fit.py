@@ -23,6 +23,10 @@ _FEWEST_JOINT_ROWS = 15
 _FEWEST_RUNGS = 3
 _TIES_WORTH_A_NOTE = 10  # rows
 _DRIFT = "{} drifts, so that its past says little about its tail; for prices use log returns, and take out a trend"
+_SHARED_VOLATILITY = (
+    "the columns share their calm and wild spells, so joint extremes are likelier than most records show; "
+    "the fit allows for that, and the GARCH filter shows what is left without it"
+)
 GIVE_TIMES = (
     f"{CLUSTERING}, so the intervals may be far too narrow; give times, such as table.index or range(n), "
     "or on the command line --date-column or --series"
@@ -55,6 +59,8 @@ def _remark(steps: Steps, check: CountCheck, notes: Notes) -> None:
     deepest = int(ladder.ranks[:, -1].max())
     if deepest >= _TIES_WORTH_A_NOTE:
         notes.append(f"ties hide the order of the top {deepest:,} rows, so anything rarer than that is extrapolated")
+    if steps.shares_volatility:
+        notes.append(_SHARED_VOLATILITY)
     if is_sparse(ladder):
         notes.warn(
             f"the fit has only {ladder.counts[0]:,} joint rows, at {len(ladder.counts)} depths, so it rests mostly on "

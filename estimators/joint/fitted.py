@@ -32,8 +32,7 @@ class Fitted:
 
     @classmethod
     def of(cls, sample: RankedSample, serial: Serial) -> Self:
-        ladder = diagonal_ladder(sample)
-        return cls(sample, serial, Posterior.tolerant(Steps(ladder, serial.of_ladder(sample, ladder))))
+        return cls(sample, serial, Posterior.tolerant(serial.steps(sample, diagonal_ladder(sample))))
 
     @property
     def ladder(self) -> Ladder:
@@ -55,7 +54,7 @@ class Fitted:
         return np.interp(np.asarray(counts), self.ladder.counts[::-1], by_rung[::-1])
 
     def steps_along(self, ladder: Ladder) -> Steps:
-        return Steps(ladder, self.serial.of_ladder(self.sample, ladder), self.posterior.steps.roughness)
+        return self.serial.steps(self.sample, ladder, self.posterior.steps.roughness)
 
     def require_pair(self, purpose: str) -> None:
         if (count := len(self.sample.names)) > 2:
@@ -74,10 +73,12 @@ class Fitted:
     def margin(self, column: int, m: int | None, correlation: Values = 0.0) -> Margin:
         """In a series it rests on as many clusters as it would otherwise have rows."""
         n = self.sample.n
-        inflation = partial(self.serial.of_column, self.sample.ranks[column])
+        ranked = self.sample.ranked[column]
+        inflation = partial(self.serial.of_column, ranked)
         # Clusters of geometric sizes inflate a count's variance by twice their mean size, less 1.
         cluster_size = (inflation(usual_m(n)) + 1) / 2 if self.has_memory else 1.0
         m = usual_m(n, cluster_size) if m is None else checked_m(m, n)
         upwards = self.sample.signs[column] * self.sample.columns.values[column]
         normals = _margin_normals(correlation, column)
-        return Margin(upwards, self.sample.names[column], m, normals, inflation, cluster_size)
+        volatility = self.serial.of_volatility(ranked)
+        return Margin(upwards, self.sample.names[column], m, normals, inflation, cluster_size, volatility)

@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 
 from tailproof.asymptotics.generated.joint_tail import rank_factor, step_factor
-from tailproof.asymptotics.tail_curves import Curves, prior
+from tailproof.asymptotics.tail_curves import Curves, Prior
 from tailproof.core.types import Floats, Values
 from tailproof.estimators.joint.ladder import Ladder, skew_between
 
@@ -44,12 +44,18 @@ class Steps:
     """From each rung to the next.
 
     `inflation` allows for dependent rows, at each rung, and `roughness` multiplies the error of the curves.
-    The ladder's counts, and the inflation, may have a row for each of several samples.
+    `shares_volatility` chooses the prior. The ladder's counts, and the inflation, may have a row for each of several
+    samples.
     """
 
     ladder: Ladder
     inflation: Values = 1.0
     roughness: float = 1.0
+    shares_volatility: bool = False
+
+    @property
+    def prior(self) -> Prior:
+        return Prior(self.ladder.columns, self.shares_volatility)
 
     @property
     def before(self) -> Floats:
@@ -128,20 +134,20 @@ def log_leaving(log_staying: Floats) -> Floats:
 
 
 @lru_cache(maxsize=6)
-def _design(log_t: tuple[float, ...], columns: int) -> _Design:
-    log_q = log_q_at(prior(columns), np.array(log_t))
+def _design(log_t: tuple[float, ...], prior: Prior) -> _Design:
+    log_q = log_q_at(prior.curves, np.array(log_t))
     staying = np.diff(log_q, axis=0)
     return _Design(log_q[0], np.exp(log_q - log_q[0]), np.concatenate([staying, log_leaving(staying)]))
 
 
-def _design_of(ladder: Ladder) -> _Design:
-    return _design(tuple(ladder.log_t.tolist()), ladder.columns)
+def _design_of(steps: Steps) -> _Design:
+    return _design(tuple(steps.ladder.log_t.tolist()), steps.prior)
 
 
-def link(log_q_half: Floats, columns: int) -> Floats:
+def link(log_q_half: Floats, prior: Prior) -> Floats:
     """Minus the log of the factor that ties each curve's start to the count at the medians."""
     exponent = np.maximum(-log_q_half / np.log(2), 1)
-    gap = np.log(exponent / prior(columns).first_exponent) / np.log2(columns)
+    gap = np.log(exponent / prior.curves.first_exponent) / np.log2(prior.columns)
     return np.log1p((gap / _LINK_ERROR) ** 2) + (gap / _LINK_LIMIT) ** 2 / 2
 
 
@@ -156,9 +162,9 @@ class Posterior:
     @classmethod
     def of(cls, steps: Steps) -> Self:
         ladder = steps.ladder
-        design = _design_of(ladder)
+        design = _design_of(steps)
         log_q_half = np.log(ladder.widest / ladder.n) - design.log_widest
-        log_weights = np.einsum("s,sc->c", steps.weighted_rows, design.log_shares) - link(log_q_half, ladder.columns)
+        log_weights = np.einsum("s,sc->c", steps.weighted_rows, design.log_shares) - link(log_q_half, steps.prior)
         weights = np.exp(np.maximum(log_weights - log_weights.max(), -100))
         return cls(steps, weights / weights.sum(), log_q_half)
 
@@ -172,7 +178,7 @@ class Posterior:
 
     @property
     def _prior(self) -> Curves:
-        return prior(self.steps.ladder.columns)
+        return self.steps.prior.curves
 
     @cached_property
     def p_value(self) -> float:
@@ -205,7 +211,7 @@ class Posterior:
     def mean_q(self) -> Floats:
         """At each rung, given the count in the widest."""
         ladder = self.steps.ladder
-        remaining = np.einsum("rc,c->r", _design_of(ladder).remaining, self.weights)
+        remaining = np.einsum("rc,c->r", _design_of(self.steps).remaining, self.weights)
         return ladder.widest / ladder.n * remaining
 
     @cached_property

@@ -6,12 +6,14 @@ from typing import Self
 
 import numpy as np
 
-from tailproof.core.types import Floats, Integers, Values
+from tailproof.core.types import Flags, Floats, Integers, Values
 from tailproof.estimators.diagnostics.serial import has_memory
+from tailproof.estimators.diagnostics.volatility import above_median, at_either_end, shares_volatility
 from tailproof.estimators.inference.blocks import PARTS, block_variance, count_inflation, part_counts
 from tailproof.estimators.inference.bootstrap import Resampling
 from tailproof.estimators.joint.ladder import Ladder, Rungs, count_rows, counts_from, diagonal_ladder, rungs_holding
-from tailproof.estimators.joint.posterior import count_dispersion
+from tailproof.estimators.joint.posterior import Steps, count_dispersion
+from tailproof.estimators.ranks import RankedColumn
 from tailproof.estimators.sample import RankedSample
 
 _FEWEST_ROWS = 10  # in a rung whose variance is measured; in a series, this many clusters
@@ -21,6 +23,7 @@ _SHARES_PROBED = (0.25, 0.05)
 _RIDGE = 0.02  # keeps a variance to measure where the columns are copies of each other
 _RUNGS_AVERAGED = 3
 _FEW_BLOCKS_ERROR = 2.0
+_SHARED_VOLATILITY_POWER = 0.75
 
 
 def _part_counts(held: Rungs, rungs: int, part: int) -> Floats:
@@ -35,6 +38,23 @@ def _cautious(sums: Floats, part: int, independent_variance: Values) -> Floats:
     inflation = block_variance(sums, part) / independent_variance
     blocks = len(sums) / PARTS
     return np.maximum(inflation * (1 + inflation / (PARTS * part)) * (1 + _FEW_BLOCKS_ERROR / blocks), 1)
+
+
+def _inflation_of(flags: Flags, part: int) -> float:
+    (rows,) = np.nonzero(flags)
+    share = np.clip(len(rows), 1, len(flags) - 1) / len(flags)
+    return float(_cautious(part_counts(rows, len(flags), part), part, share * (1 - share)))
+
+
+def _volatility_inflation(column: RankedColumn, part: int) -> float:
+    """A volatile series makes its tail in a few wild spells, so it knows that tail no better than it knows those."""
+    return _inflation_of(at_either_end(column.ranks), part) / _inflation_of(above_median(column.ranks), part)
+
+
+def _memory(column: RankedColumn, part: int) -> float:
+    """About how many rows a column's extremes are remembered for."""
+    n = len(column.ranks)
+    return max(count_inflation(np.flatnonzero(column.ranks <= share * n), n, part) for share in _SHARES_PROBED)
 
 
 def _closeness(ladder: Ladder) -> Floats:
@@ -75,6 +95,7 @@ class Serial:
 
     part: int | None = None
     constant: float = 1.0
+    shares_volatility: bool = False
 
     @classmethod
     def of(cls, sample: RankedSample) -> Self:
@@ -84,37 +105,45 @@ class Serial:
             return cls()
         longest = n / _FEWEST_BLOCKS
         first_part = max(int(min(3 * np.sqrt(n), longest) / PARTS), 1)
-        tops = (np.flatnonzero(ranks <= share * n) for ranks in sample.ranks for share in _SHARES_PROBED)
-        memory = max(count_inflation(rows, n, first_part) for rows in tops)
-        return cls(max(int(min(_BLOCK_OVER_MEMORY * memory, longest) / PARTS), first_part))
+        memory = max(column.measured(_memory, first_part) for column in sample.ranked)
+        part = max(int(min(_BLOCK_OVER_MEMORY * memory, longest) / PARTS), first_part)
+        return cls(part, shares_volatility=shares_volatility(sample))
 
     @classmethod
     def resampled(cls, sample: RankedSample, resampling: Resampling) -> Self:
         """For a block length that the user chose."""
         if sample.columns.record is None or resampling.block_length is None:
             return cls(constant=_bootstrap_inflation(sample, resampling))
-        return cls(max(min(resampling.block(sample.n), sample.n // _FEWEST_BLOCKS) // PARTS, 1))
+        part = max(min(resampling.block(sample.n), sample.n // _FEWEST_BLOCKS) // PARTS, 1)
+        return cls(part, shares_volatility=cls.of(sample).shares_volatility)
 
     @property
     def block_length(self) -> int | None:
         return self.part and PARTS * self.part
 
-    def of_ladder(self, sample: RankedSample, ladder: Ladder) -> Values:
+    def steps(self, sample: RankedSample, ladder: Ladder, roughness: float = 1.0) -> Steps:
+        return Steps(ladder, self._of_ladder(sample, ladder), roughness, self.shares_volatility)
+
+    def _of_ladder(self, sample: RankedSample, ladder: Ladder) -> Values:
         """A rung with few clusters looks steadier than it is, so it takes the value of the last rungs with enough."""
         if self.part is None:
             return self.constant
         measured = _measured_inflation(sample, ladder, self.part)
         enough = max(int(np.logical_and.accumulate(ladder.counts >= _FEWEST_ROWS * measured).sum()), 1)
         measured[enough:] = measured[:enough][-_RUNGS_AVERAGED:].mean()
-        return measured
+        if not self.shares_volatility:
+            return measured
+        of_spells = min(map(self.of_volatility, sample.ranked))
+        return np.maximum(measured, of_spells**_SHARED_VOLATILITY_POWER)
 
-    def of_column(self, ranks: Floats, count: float) -> float:
+    def of_column(self, column: RankedColumn, count: float) -> float:
         """Of the number of rows above the value that has this rank."""
         if self.part is None:
             return self.constant
-        (rows,) = np.nonzero(ranks <= count)
-        share = np.clip(len(rows), 1, len(ranks) - 1) / len(ranks)
-        return float(_cautious(part_counts(rows, len(ranks), self.part), self.part, share * (1 - share)))
+        return _inflation_of(column.ranks <= count, self.part)
+
+    def of_volatility(self, column: RankedColumn) -> float:
+        return 1.0 if self.part is None else max(column.measured(_volatility_inflation, self.part), 1.0)
 
 
 def _bootstrap_inflation(sample: RankedSample, resampling: Resampling) -> float:

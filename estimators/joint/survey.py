@@ -39,7 +39,7 @@ class _Counted:
 def _steps(sample: RankedSample, serial: Serial) -> Steps:
     ladder = diagonal_ladder(sample)
     require_trend(sample, ladder)
-    return Steps(ladder, serial.of_ladder(sample, ladder))
+    return serial.steps(sample, ladder)
 
 
 def _counted(pairs: RankedPairs, place: _Place) -> _Counted | InputError:

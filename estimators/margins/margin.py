@@ -113,6 +113,7 @@ class Margin:
     """`column` has its chosen tail at the top, and `normals` three rows with an entry for each draw.
 
     `inflation` gives the variance of a count of so many top rows, over that for independent ones.
+    `volatility_inflation` multiplies that in how often a value is reached, but not in the shape of the tail.
     """
 
     column: Floats
@@ -121,6 +122,7 @@ class Margin:
     normals: Floats
     inflation: Callable[[float], float]
     cluster_size: float = 1.0
+    volatility_inflation: float = 1.0
 
     @property
     def n(self) -> int:
@@ -159,8 +161,11 @@ class Margin:
         except InputError:
             return False
 
+    def _count_inflation(self, count: float) -> float:
+        return self.inflation(count) * self.volatility_inflation
+
     def _share_draws(self, count: int) -> Floats:
-        return _counted(count, self.n, self.normals[0], self.inflation(count))
+        return _counted(count, self.n, self.normals[0], self._count_inflation(count))
 
     def beyond_cap(self) -> str:
         return f"{self.name} stops at {self.capped_rows:,} equal values, so the data say nothing beyond them"
@@ -194,7 +199,7 @@ class Margin:
     def quantile_draws(self, tails: Floats) -> Floats:
         """The last axis of `tails` is that of the draws, or has one entry."""
         count = max(float(np.median(tails)) * self.n, min(self._fewest_counted, self.m))
-        shares = _counted(tails * self.n, self.n, -self.normals[0], self.inflation(count))
+        shares = _counted(tails * self.n, self.n, -self.normals[0], self._count_inflation(count))
         observed = self.observed(np.where(tails < 1, shares, 1))
         if self._is_counted(tails):
             return observed

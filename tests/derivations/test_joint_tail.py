@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 
 from tailproof.asymptotics.generated import joint_tail as generated
-from tailproof.asymptotics.tail_curves import prior
+from tailproof.asymptotics.tail_curves import Prior
 from tailproof.derivations import epd, joint_tail
 from tailproof.derivations.joint_tail import bend, depth, size
 from tailproof.models import Independence, Inverted, Logistic
@@ -22,7 +22,7 @@ def test_the_main_term_holds_the_epd_and_a_sum_of_two_powers():
 
 
 def test_every_curve_falls_at_least_as_fast_as_t_and_reaches_its_limit():
-    curves = prior()
+    curves = Prior(shares_volatility=True).curves
     log_t = np.log(0.5) - np.r_[0, 1e-6, np.arange(1, 300, 6)][:, None]
     exponents = np.diff(curves.log_q(log_t), axis=0) / np.diff(log_t, axis=0)
     assert exponents.min() > 1 - 1e-6

@@ -26,8 +26,9 @@ def each_pair(table, **options):
         (SPOILED, {"robust": True}),
         (MISFIT, {}),
         (signal.lfilter([1], [1, -0.8], HEAVY, axis=0), {"times": -np.arange(1500)}),
+        (np.c_[HEAVY[:, :2], HEAVY[:, 2:5] * np.exp(np.sin(np.arange(1500) / 20))[:, None]], {"times": range(1500)}),
     ],
-    ids=["plain", "ties", "gaps", "outliers", "robust", "misfit", "times"],
+    ids=["plain", "ties", "gaps", "outliers", "robust", "misfit", "times", "some share volatility"],
 )
 def test_every_pair_is_its_joint_tail(table, options):
     found = tp.tail_dependence_matrix(table, nan_policy="omit", level=0.9, **options).to_frame()

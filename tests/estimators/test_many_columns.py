@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import tailproof as tp
-from tailproof.asymptotics.tail_curves import prior
+from tailproof.asymptotics.tail_curves import Prior
 from tailproof.estimators.joint.surface import Surface
 from tailproof.models import Logistic
 
@@ -32,7 +32,7 @@ def test_inside_the_data_the_chance_is_near_the_counted_share():
 
 @pytest.mark.parametrize("columns", [3, 5])
 def test_curves_for_more_columns_reach_their_limits(columns):
-    curves = prior(columns)
+    curves = Prior(columns).curves
     far = np.diff(curves.log_q(np.array([[-300.0], [-299.0]])), axis=0)[0]
     np.testing.assert_allclose(far, 1 / curves.limit, rtol=1e-5)
     assert np.mean(np.isclose(curves.limit, 1 / columns, atol=0.02)) > 0.1 < np.mean(curves.limit == 1)

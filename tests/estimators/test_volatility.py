@@ -1,23 +1,54 @@
 import sys
 import warnings
+from itertools import accumulate
 
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from scipy import ndimage, signal
 
 import tailproof as tp
 
 
-def returns_with_one_volatility(n):
+def returns_with_one_volatility(n, alpha=0.35, beta=0.64, seed=0):
     """Independent shocks, times a GARCH(1, 1) volatility that both feed."""
-    shocks = np.random.default_rng(0).normal(size=(n, 2))
-    variances = np.ones(n)
-    for row in range(1, n):
-        variances[row] = 0.01 + (0.64 + 0.35 * np.mean(shocks[row - 1] ** 2)) * variances[row - 1]
+    shocks = np.random.default_rng(seed).normal(size=(n, 2))
+    growths = beta + alpha * np.mean(shocks[:-1] ** 2, axis=1)
+    variances = list(accumulate(growths, lambda variance, growth: 0.01 + growth * variance, initial=1.0))
     return 0.01 * shocks * np.sqrt(variances)[:, None]
 
 
 RETURNS = returns_with_one_volatility(8000)
+
+
+def remarks_on_spells(fit):
+    return any("calm and wild spells" in note for note in fit.notes)
+
+
+def test_shared_volatility_is_told_from_other_memory():
+    shocks = np.random.default_rng(0).normal(size=(8000, 3))
+    correlated = shocks[:, :2] + shocks[:, 2:]
+    others = [
+        np.c_[RETURNS[:, 0], returns_with_one_volatility(8000, seed=1)[:, 1]],
+        signal.lfilter([1], [1, -0.9], correlated, axis=0),
+        ndimage.maximum_filter1d(correlated, 10, axis=0),
+        np.random.default_rng(0).permutation(RETURNS),
+    ]
+    assert remarks_on_spells(tp.joint_tail(RETURNS, times=range(8000)))
+    assert not any(remarks_on_spells(tp.joint_tail(data, times=range(8000))) for data in others)
+
+
+def test_mild_shared_volatility_is_not_taken_for_independence():
+    """Its eta is 1, but the counts of one record show little of that."""
+    samples = 40
+    records = [returns_with_one_volatility(10_000, 0.13, 0.83, seed) for seed in range(5 * samples)]
+    pooled = np.vstack(records)
+    truth = np.mean((pooled > np.quantile(pooled, [0.999, 0.99], axis=0).diagonal()).all(axis=1))
+    fits = [tp.joint_tail(record, times=range(10_000)) for record in records[:samples]]
+    intervals = [fit.probability(levels=(0.999, 0.99)).confidence_interval() for fit in fits]
+    least = 0.95 - 3 * np.sqrt(0.95 * 0.05 / samples)
+    assert np.mean([low <= truth <= high for low, high in intervals]) > least
+    assert np.mean([fit.confidence_interval().high == 1 for fit in fits]) > least
 
 
 def test_the_filter_takes_out_shared_volatility():

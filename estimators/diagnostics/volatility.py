@@ -1,0 +1,75 @@
+"""Whether a series has calm and wild spells, and whether its columns have them together."""
+
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Self
+
+import numpy as np
+
+from tailproof.core.types import Flags, Floats
+from tailproof.estimators.ranks import RankedColumn
+from tailproof.estimators.sample import RankedSample
+
+_END_SHARE = 0.1  # of the rows, at each end of a column
+_BLOCKS = (8, 32, 128)  # rows
+_FEWEST_BLOCKS = 30
+_EVIDENCE = 2.8  # standard errors
+_OVER_LEVEL = 2  # how many times more memory the ends must have than the level
+
+
+def at_either_end(ranks: Floats) -> Flags:
+    """These rows show volatility, whatever its direction."""
+    return (ranks <= _END_SHARE * len(ranks)) | (ranks > (1 - _END_SHARE) * len(ranks))
+
+
+def above_median(ranks: Floats) -> Flags:
+    """These rows show the level, and say nothing of volatility."""
+    return ranks <= len(ranks) / 2
+
+
+def _standardised(flags: Flags) -> Floats:
+    share = np.count_nonzero(flags) / len(flags)
+    return (flags - share) / (np.sqrt(share * (1 - share)) or 1)
+
+
+def _block_sums(values: Floats, block: int) -> Floats:
+    """Scaled to a variance of 1 for independent rows."""
+    return values[: len(values) // block * block].reshape(-1, block) @ np.full(block, block**-0.5)
+
+
+@dataclass(frozen=True, eq=False)
+class _Spells:
+    """`ends` marks the wild rows, standardised. `sums` adds them over each length of block that shows volatility."""
+
+    ends: Floats
+    sums: dict[int, Floats]
+
+    def come_with(self, other: Self) -> bool:
+        in_one_row = self.ends @ other.ends / len(self.ends)
+        for block in self.sums.keys() & other.sums.keys():
+            sums = np.array([self.sums[block], other.sums[block]])
+            blocks = sums.shape[1]
+            covariances = sums @ sums.T / blocks
+            if covariances[0, 1] - in_one_row > _EVIDENCE * np.sqrt(covariances.diagonal().prod() / blocks):
+                return True
+        return False
+
+
+def _spells_of(column: RankedColumn) -> _Spells:
+    """A wandering level also keeps a column at one end, as in a storm. That is no volatility."""
+    ends = _standardised(at_either_end(column.ranks))
+    level = _standardised(above_median(column.ranks))
+    sums = {}
+    for block in _BLOCKS:
+        if len(ends) < _FEWEST_BLOCKS * block:
+            break
+        of_ends = _block_sums(ends, block)
+        if np.mean(of_ends**2) - 1 > _OVER_LEVEL * (np.mean(_block_sums(level, block) ** 2) - 1):
+            sums[block] = of_ends
+    return _Spells(ends, sums)
+
+
+def shares_volatility(sample: RankedSample) -> bool:
+    """Whether, in every pair, a wild row of one column makes wild rows of the other likelier at nearby times."""
+    spells = [column.measured(_spells_of) for column in sample.ranked]
+    return all(first.come_with(second) for first, second in combinations(spells, 2))
