@@ -33,12 +33,16 @@ def _value(value: float) -> str:
     return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:,.6g}"
 
 
+def _rounded(value: float) -> float:
+    return float(f"{value:.3g}")
+
+
 def _three_digits(value: float) -> str:
-    return _value(float(f"{value:.3g}"))
+    return _value(_rounded(value))
 
 
 def _period(rate: float, low: float, high: float) -> str:
-    typical, shortest, longest = (rough(1 / each) if each else "never" for each in (rate, high, low))
+    typical, shortest, longest = (rough(_rounded(1 / each)) if each else "never" for each in (rate, high, low))
     return f"{typical} ({shortest} to {longest})"
 
 
