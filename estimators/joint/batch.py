@@ -1,15 +1,18 @@
-"""The posterior of eta for many pairs at once. Pairs with one ladder are weighed in one matrix product."""
+"""The posterior of eta for many pairs at once. Pairs with like ladders are weighed in one matrix product."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from itertools import starmap
+from typing import Self
 
 import numpy as np
 
 from tailproof.asymptotics.tail_curves import Prior
 from tailproof.core.options import LEVEL
 from tailproof.core.types import Floats, Integers
+from tailproof.estimators.joint.ladder import Ladder
 from tailproof.estimators.joint.posterior import DISAGREEMENT, MOST_ROUGHNESS, Steps, link, log_leaving, log_q_at
 from tailproof.estimators.joint.verdict import Verdict, verdict_for
 
@@ -20,6 +23,7 @@ _DEPTH_SPACING = 0.7  # over the square root of the rows: a small part of a coun
 _ROWS_KEPT = 400
 
 _Depths = tuple[float, ...]
+_Step = tuple[float, float]  # the depths at its ends
 
 
 @dataclass(frozen=True)
@@ -44,23 +48,69 @@ class _Tables:
         self.link = lru_cache(_ROWS_KEPT)(lambda share, log_t: link(np.log(share) - self.log_q(log_t), prior))
         self.design = lru_cache(4)(self._design)
 
-    def _design(self, depths: _Depths) -> tuple[Floats, Floats]:
-        """Rows of log q at each rung and of the log share leaving at each step; and rows of the share remaining."""
-        logs = np.array([*map(self.log_q, depths), *map(self.leaving, depths[:-1], depths[1:])])
+    def _design(self, depths: _Depths, steps: tuple[_Step, ...]) -> tuple[Floats, Floats]:
+        """Rows of log q at each depth and of the log share leaving at each step; and rows of the share remaining."""
+        logs = np.array([*map(self.log_q, depths), *starmap(self.leaving, steps)])
         remaining = np.array(list(map(self.q, depths)))
-        remaining /= self.q(depths[0])
+        remaining /= self.q(max(depths))
         return logs, remaining
 
 
-def _weights(steps: Steps, logs: Floats, links: Sequence[Floats]) -> Floats:
-    staying, leaving = np.split(steps.weighted_rows, 2, axis=-1)
-    by_rung = -np.diff(staying, axis=-1, prepend=0, append=0)
-    weights = np.concatenate([by_rung, leaving], axis=-1) @ logs
-    for row, own_link in zip(weights, links, strict=True):
-        row -= own_link
-        row -= row.max()
-        np.exp(np.maximum(row, -100, out=row), out=row)
-    return weights
+@dataclass(frozen=True, eq=False)
+class _Batch:
+    """What the curves say of some ladders that start at one depth. `rows` has the rows of `logs` that each uses."""
+
+    logs: Floats
+    remaining: Floats
+    rows: Integers
+
+    @classmethod
+    def of(cls, depths: Floats, tables: _Tables) -> Self:
+        """`depths` has a row for each ladder."""
+        distinct, rungs = np.unique(depths, return_inverse=True)
+        rungs = rungs.reshape(depths.shape)
+        codes, steps = np.unique(rungs[:, :-1] * len(distinct) + rungs[:, 1:], return_inverse=True)
+        wide, deep = distinct[np.array(np.divmod(codes, len(distinct)))].tolist()
+        logs, remaining = tables.design(tuple(distinct.tolist()), tuple(zip(wide, deep, strict=True)))
+        return cls(logs, remaining, np.hstack([rungs, len(distinct) + steps.reshape(len(depths), -1)]))
+
+    def weights(self, steps: Steps, links: Sequence[Floats]) -> Floats:
+        staying, leaving = np.split(steps.weighted_rows, 2, axis=-1)
+        by_rung = -np.diff(staying, axis=-1, prepend=0, append=0)
+        factors = np.zeros((len(self.rows), len(self.logs)))
+        np.put_along_axis(factors, self.rows, np.hstack([by_rung, leaving]), axis=1)
+        weights = factors @ self.logs
+        for row, own_link in zip(weights, links, strict=True):
+            row -= own_link
+            row -= row.max()
+            np.exp(np.maximum(row, -100, out=row), out=row)
+        return weights
+
+    def mean_counts(self, weights: Floats) -> Floats:
+        """At each ladder's own rungs. The first is the sum of its weights."""
+        rungs = self.rows[:, : self.rows.shape[1] // 2 + 1]
+        return np.take_along_axis(weights @ self.remaining.T, rungs, axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class _Ladders(Ladder):
+    """Several with as many rungs, along the last axis but one. `n` is the largest of their `sizes`."""
+
+    sizes: Integers
+
+    @cached_property
+    def log_tails(self) -> Floats:
+        return np.log(self.ranks / self.sizes[:, None])
+
+
+def _stacked(group: Sequence[Steps], roughness: float) -> Steps:
+    sizes = np.array([steps.ladder.n for steps in group])
+    ranks = np.stack([steps.ladder.ranks for steps in group], axis=1)
+    counts = np.array([steps.ladder.counts for steps in group])
+    inflation = np.empty(counts.shape)
+    for row, steps in zip(inflation, group, strict=True):
+        row[:] = steps.inflation
+    return Steps(_Ladders(int(sizes.max()), ranks, counts, sizes), inflation, roughness, group[0].shares_volatility)
 
 
 def _places(weights: Floats, shares: Floats) -> Integers:
@@ -76,17 +126,13 @@ def _places(weights: Floats, shares: Floats) -> Integers:
 
 
 def _summaries(
-    group: Sequence[Steps], depths: _Depths, tables: _Tables, level: float, roughness: float = 1.0
+    group: Sequence[Steps], depths: Floats, tables: _Tables, level: float, roughness: float = 1.0
 ) -> list[Summary]:
     """As `Posterior.tolerant` gives them."""
-    counts = np.array([steps.ladder.counts for steps in group])
-    inflation = np.empty(counts.shape)
-    for row, each in zip(inflation, group, strict=True):
-        row[:] = each.inflation
-    steps = Steps(replace(group[0].ladder, counts=counts), inflation, roughness, group[0].shares_volatility)
-    logs, remaining = tables.design(depths)
-    weights = _weights(steps, logs, [tables.link(each.ladder.widest / each.ladder.n, depths[0]) for each in group])
-    mean_counts = weights @ remaining.T
+    steps = _stacked(group, roughness)
+    batch = _Batch.of(depths, tables)
+    weights = batch.weights(steps, [tables.link(each.ladder.widest / each.ladder.n, depths[0, 0]) for each in group])
+    mean_counts = batch.mean_counts(weights)
     totals = mean_counts[:, 0]
     etas = np.minimum(weights @ tables.limits / totals, 1)
     persistence = weights[:, np.searchsorted(tables.limits, 1) :].sum(axis=1) / totals
@@ -101,26 +147,34 @@ def _summaries(
     ]
     misfits = [place for place, summary in enumerate(found) if not summary.agrees]
     if misfits and roughness < MOST_ROUGHNESS:
-        rougher = _summaries([group[place] for place in misfits], depths, tables, level, 2 * roughness)
+        rougher = _summaries([group[place] for place in misfits], depths[misfits], tables, level, 2 * roughness)
         for place, summary in zip(misfits, rougher, strict=True):
             found[place] = replace(summary, agrees=False)
     return found
 
 
-def _grouped(ladders: Sequence[Steps]) -> dict[tuple[bool, _Depths], list[int]]:
+def _shared_depths(ladders: Sequence[Steps]) -> list[_Depths]:
     """Ties and gaps give each pair its own ladder. Where there are many, their depths are rounded to share work."""
     exact = [(steps.ladder.n, steps.ladder.ranks.tobytes()) for steps in ladders]
     common = {key for key, _ in Counter(exact).most_common(_MOST_EXACT_LADDERS)}
     spacing = _DEPTH_SPACING / np.sqrt(max(steps.ladder.n for steps in ladders))
     depths_of: dict[tuple[int, bytes], _Depths] = {}
-    groups = defaultdict(list)
-    for place, (key, steps) in enumerate(zip(exact, ladders, strict=True)):
+    for key, steps in zip(exact, ladders, strict=True):
         if key not in depths_of:
-            rounded = spacing * np.round(steps.ladder.log_t / spacing)
-            is_kept = key in common or (np.diff(rounded) >= 0).any()
+            rounded = spacing * np.rint(steps.ladder.log_t / spacing)
+            is_kept = key in common or (rounded[1:] >= rounded[:-1]).any()
             depths_of[key] = tuple((steps.ladder.log_t if is_kept else rounded).tolist())
-        groups[steps.shares_volatility, depths_of[key]].append(place)
-    return groups
+    return [depths_of[key] for key in exact]
+
+
+def _batches(ladders: Sequence[Steps], depths: Sequence[_Depths]) -> Iterator[list[int]]:
+    """The places of ladders with one prior, first depth and length. Sorting puts those that share most together."""
+    groups = defaultdict(list)
+    for place in sorted(range(len(ladders)), key=depths.__getitem__):
+        groups[ladders[place].shares_volatility, depths[place][0], len(depths[place])].append(place)
+    for places in groups.values():
+        for first in range(0, len(places), _PAIRS_AT_ONCE):
+            yield places[first : first + _PAIRS_AT_ONCE]
 
 
 def summarise(ladders: Sequence[Steps], level: float, advance: Callable[[int], None]) -> list[Summary]:
@@ -128,15 +182,11 @@ def summarise(ladders: Sequence[Steps], level: float, advance: Callable[[int], N
     if not ladders:
         return []
     tables = {prior: _Tables(prior) for prior in {steps.prior for steps in ladders}}
-    batches = [
-        (depths, places[first : first + _PAIRS_AT_ONCE])
-        for (_, depths), places in sorted(_grouped(ladders).items())
-        for first in range(0, len(places), _PAIRS_AT_ONCE)
-    ]
+    depths = _shared_depths(ladders)
     found: dict[int, Summary] = {}
-    for depths, places in batches:
+    for places in _batches(ladders, depths):
         group = [ladders[place] for place in places]
-        summaries = _summaries(group, depths, tables[group[0].prior], level)
+        summaries = _summaries(group, np.array([depths[place] for place in places]), tables[group[0].prior], level)
         found.update(zip(places, summaries, strict=True))
         advance(len(places))
     return [found[place] for place in range(len(ladders))]

@@ -44,8 +44,7 @@ class Steps:
     """From each rung to the next.
 
     `inflation` allows for dependent rows, at each rung, and `roughness` multiplies the error of the curves.
-    `shares_volatility` chooses the prior. The ladder's counts, and the inflation, may have a row for each of several
-    samples.
+    `shares_volatility` chooses the prior. The ladder and the inflation may have a row for each of several samples.
     """
 
     ladder: Ladder
@@ -69,7 +68,7 @@ class Steps:
     def _middles(self) -> tuple[Floats, Floats]:
         """The count and the shorter side, halfway through each step."""
         sides = self.ladder.ranks.min(axis=0)
-        return (self.before + self.after) / 2, (sides[:-1] + sides[1:]) / 2
+        return (self.before + self.after) / 2, (sides[..., :-1] + sides[..., 1:]) / 2
 
     @property
     def _step_inflation(self) -> Values:
@@ -84,8 +83,8 @@ class Steps:
     def curve_variance(self) -> Floats:
         log_t = self.ladder.log_t
         offsets = self.ladder.offsets
-        along = (self.roughness * _CURVE_ERROR) ** 2 * 2 * np.exp(log_t[:-1]) * -np.diff(log_t) / _USUAL_STEP
-        return along + (_SKEW_ERROR * skew_between(offsets[:, 1:], offsets[:, :-1])) ** 2
+        along = (self.roughness * _CURVE_ERROR) ** 2 * 2 * np.exp(log_t[..., :-1]) * -np.diff(log_t) / _USUAL_STEP
+        return along + (_SKEW_ERROR * skew_between(offsets[..., 1:], offsets[..., :-1])) ** 2
 
     @cached_property
     def powers(self) -> Floats:
