@@ -27,7 +27,7 @@ class TieGroups:
     size: Integers
 
 
-_NO_TIES = TieGroups(np.empty(0, np.int64), np.empty(0, np.int64))
+NO_TIES = TieGroups(np.empty(0, np.int64), np.empty(0, np.int64))
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +83,7 @@ def _settle(column: Floats, rows: Integers, close: Flags) -> Flags:
 def _ranked(column: Floats, place: float) -> RankedColumn:
     rows, close = _nearly_descending(column)
     in_order = np.arange(1.0, len(column) + 1)
-    groups = _NO_TIES
+    groups = NO_TIES
     if close.any():
         repeats = np.zeros(len(column) + 1, bool)  # whether each place equals the one before
         repeats[1:-1] = _settle(column, rows, close)

@@ -58,6 +58,8 @@ def _evidence(within: Floats, sides: Integers, rings: Integers, ring_rows: Integ
     is_gross = inner * (outer_trials - outer) > _LEAST_ODDS_RATIO * (sides - inner) * (outer + 0.5)
     is_gross &= inner > within[..., sides - 1]
     evidence = np.zeros(inner.shape)
+    if not is_gross.any():
+        return evidence
     trials = np.broadcast_to(sides, inner.shape)[is_gross].astype(float)
     inner, outer, outer_trials = (counts[is_gross] for counts in (inner, outer, outer_trials))
     apart = _log_likelihood(inner, trials) + _log_likelihood(outer, outer_trials)

@@ -1,7 +1,7 @@
 """Nested corners of the ranks, and the number of rows in each."""
 
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from operator import le
 from typing import TypeAlias
 
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tailproof.core.types import Floats, Integers
-from tailproof.estimators.ranks import TieGroups
+from tailproof.estimators.ranks import NO_TIES, TieGroups
 from tailproof.estimators.sample import RankedSample
 
 Rungs: TypeAlias = NDArray[np.int8]  # a number of rungs for each row
@@ -58,10 +58,10 @@ def skew_between(offsets: Floats, others: Floats) -> Floats:
 
 def _between_groups(ranks: Floats, groups: TieGroups, n: int) -> Integers:
     """The nearest ranks that split no group of ties: inside one, the data say nothing about order."""
-    wholes = np.clip(np.round(ranks), 1, n - 1).astype(np.int64)
+    wholes = np.rint(ranks).clip(1, n - 1).astype(np.int64)
     if not len(groups.size):
         return wholes
-    group = np.maximum(np.searchsorted(groups.before, wholes) - 1, 0)
+    group = np.maximum(groups.before.searchsorted(wholes) - 1, 0)
     above = groups.before[group]
     below = above + groups.size[group]
     nearest = np.where((ranks**2 < above * below.astype(float)) | (below == n), above, below)
@@ -70,6 +70,8 @@ def _between_groups(ranks: Floats, groups: TieGroups, n: int) -> Integers:
 
 def _deepening(ranks: Integers) -> Integers:
     """The rungs that lie strictly inside the one before."""
+    if (ranks[:, 1:] < ranks[:, :-1]).all():
+        return ranks
     kept = [ranks[:, 0].tolist()]
     for rung in ranks.T.tolist():
         if rung != kept[-1] and all(map(le, rung, kept[-1])):
@@ -79,7 +81,8 @@ def _deepening(ranks: Integers) -> Integers:
 
 def rungs_holding(ranks: Floats, sides: Integers) -> Rungs:
     """For each row, the number of rungs whose side in this column reaches it."""
-    widths = np.diff(sides[::-1], prepend=-1, append=len(ranks))
+    edges = np.concatenate([[-1], sides[::-1], [len(ranks)]])
+    widths = edges[1:] - edges[:-1]
     by_rank = np.arange(len(sides), -1, -1, dtype=np.int8).repeat(widths)
     return by_rank[ranks.astype(np.intp)]
 
@@ -115,12 +118,23 @@ def _snapped(sample: RankedSample, wanted: Floats) -> Integers:
     return np.array([_between_groups(ranks, column.groups, sample.n) for ranks, column in pairs])
 
 
+@lru_cache(maxsize=256)
+def _untied_rungs(n: int, columns: int) -> Integers:
+    rungs = _deepening(np.tile(_between_groups(_depths(n), NO_TIES, n), (columns, 1)))
+    rungs.flags.writeable = False
+    return rungs
+
+
 def diagonal_ladder(sample: RankedSample) -> Ladder:
     """Where ties move a rung in one column, the others follow it."""
-    wanted = np.tile(_depths(sample.n), (len(sample.ranked), 1))
+    columns = len(sample.ranked)
+    if not any(len(column.groups.size) for column in sample.ranked):
+        rungs = _untied_rungs(sample.n, columns)
+        return Ladder(sample.n, rungs, count_rows(sample.ranks, rungs))
+    wanted = _depths(sample.n)[None].repeat(columns, axis=0)
     found = _snapped(sample, wanted)
     moved_most = np.abs(np.log(found / wanted)).argmax(axis=0)
-    followed = np.tile(found[moved_most, np.arange(found.shape[1])], (len(sample.ranked), 1))
+    followed = found[None, moved_most, np.arange(found.shape[1])].repeat(columns, axis=0)
     return _ladder(sample, wanted, _snapped(sample, followed.astype(float)))
 
 
