@@ -13,12 +13,17 @@ def log_term() -> sp.Expr:
     return -shape * LOG_SURVIVAL
 
 
-def profile() -> list[sp.Expr]:
-    """The best shape for a given slope, and the mean log likelihood there."""
+def log_likelihood() -> sp.Expr:
+    """Its mean over the excesses."""
     hazard_at_zero = -sp.diff(LOG_SURVIVAL, x).subs(x, 0)
     relative_hazard = sp.cancel(-sp.diff(LOG_SURVIVAL, x) / hazard_at_zero)
     log_density = LOG_SURVIVAL + sp.log(hazard_at_zero) + sp.expand_log(sp.log(relative_hazard), force=True)
-    likelihood = log_density.subs(log_term(), mean_log)
+    return log_density.subs(log_term(), mean_log)
+
+
+def profile() -> list[sp.Expr]:
+    """The best shape for a given slope, and the mean log likelihood there."""
+    likelihood = log_likelihood()
     best = sp.solve(sp.diff(likelihood, shape), shape)[0]
     return [best, likelihood.subs(shape, best)]
 

@@ -116,6 +116,7 @@ def _margins() -> list[Function]:
         Function("excess_at", (d.log_chance, d.slope, d.shape), d.excess_at(), "Its inverse."),
         Function("mean_excess", (x, d.slope, d.shape), d.mean_excess(), "Beyond an excess x."),
         Function("log_term", (x, d.slope), d.log_term(), "Its average is mean_log."),
+        Function("log_likelihood", (d.mean_log, d.slope, d.shape), d.log_likelihood(), "Its mean, at any shape."),
         Function("profile", (d.mean_log, d.slope), d.profile(), "The best shape, and the mean log likelihood."),
     ]
 

@@ -26,6 +26,12 @@ def log_term(x: Any, slope: Any) -> Any:
     return log(slope*x + 1)
 
 
+def log_likelihood(mean_log: Any, slope: Any, shape: Any) -> Any:
+    """Its mean, at any shape."""
+    _0 = (1.0/(shape))
+    return -_0*mean_log - mean_log + log(_0*slope)
+
+
 def profile(mean_log: Any, slope: Any) -> tuple[Any, ...]:
     """The best shape, and the mean log likelihood."""
     return (

@@ -14,13 +14,12 @@ from tailproof.asymptotics.generated import margins as derived
 from tailproof.core import checks
 from tailproof.core.errors import InputError
 from tailproof.core.types import Floats, Values
-from tailproof.estimators.margins.pareto import SEARCH, largest_excesses, profile
+from tailproof.estimators.margins.pareto import SEARCH, largest_excesses, profile_to_uniform
 
 _FEWEST_COUNTED = 25  # rows above a value; with fewer, the generalised Pareto law takes over
 _FEWEST_AT_A_CAP = 5
 _LAW_ERROR = 0.2  # relative, in the log of the fitted survival function: no tail is exactly generalised Pareto
 _SHARED_ERROR = 0.5  # the correlation of the count with the slope, which the same rows set
-_LOWEST_SHAPE = -1.04  # with room on both sides of the uniform law's -1
 _LIKELY = 12.0  # how far below its maximum the log likelihood is followed
 _GRID_SIZE = 60
 _NEAR_THE_END = -2.0  # on the grid
@@ -41,10 +40,10 @@ def _pareto_draws(excesses: Floats, normals: Floats, inflation: float) -> tuple[
     size = len(excesses) / inflation
     grid = SEARCH
     for _ in range(3):
-        likelihood = size * profile(excesses, grid, _LOWEST_SHAPE)[2]
+        likelihood = size * profile_to_uniform(excesses, grid)[2]
         (likely,) = np.nonzero(likelihood > likelihood.max() - _LIKELY)
         grid = np.linspace(grid[max(likely[0] - 1, 0)], grid[min(likely[-1] + 1, len(grid) - 1)], _GRID_SIZE)
-    _, shapes, likelihood = profile(excesses, grid, _LOWEST_SHAPE)
+    _, shapes, likelihood = profile_to_uniform(excesses, grid)
     # The grid crowds towards an upper end at the largest value. There the prior is made even in the end itself.
     weights = np.exp(size * (likelihood - likelihood.max())) / (1 + np.exp(_NEAR_THE_END - grid))
     cumulative = (weights.cumsum() - weights / 2) / weights.sum()

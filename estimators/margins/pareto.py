@@ -9,15 +9,27 @@ from tailproof.core.types import Floats
 _FEWEST_DISTINCT = 5
 _USABLE_SIZES = (1e-120, 1e120)
 _LOWEST_SHAPE = -0.95  # below -1 the likelihood is unbounded
+_UNIFORM_SHAPE = -1.0
 SEARCH = np.linspace(-12.05, 30.05, 61)  # log(1 + slope * largest excess); never exactly 0
 
 
-def profile(excesses: Floats, grid: Floats, lowest_shape: float = _LOWEST_SHAPE) -> tuple[Floats, Floats, Floats]:
+def profile(excesses: Floats, grid: Floats) -> tuple[Floats, Floats, Floats]:
     """At each log(1 + slope * largest excess): the slope, the best shape, and the mean log likelihood."""
     slopes = np.expm1(grid) / excesses.max()
     with np.errstate(all="ignore"):
         shapes, likelihood = derived.profile(derived.log_term(excesses, slopes[:, None]).mean(axis=1), slopes)
-    return slopes, shapes, np.where((shapes > lowest_shape) & np.isfinite(likelihood), likelihood, -np.inf)
+    return slopes, shapes, np.where((shapes > _LOWEST_SHAPE) & np.isfinite(likelihood), likelihood, -np.inf)
+
+
+def profile_to_uniform(excesses: Floats, grid: Floats) -> tuple[Floats, Floats, Floats]:
+    """The same, but a best shape below the uniform law's is raised to it, so that no upper end is ruled out."""
+    slopes = np.expm1(grid) / excesses.max()
+    with np.errstate(all="ignore"):
+        mean_log = derived.log_term(excesses, slopes[:, None]).mean(axis=1)
+        best, _ = derived.profile(mean_log, slopes)
+        shapes = np.maximum(best, _UNIFORM_SHAPE)
+        likelihood = derived.log_likelihood(mean_log, slopes, shapes)
+    return slopes, shapes, np.where(np.isfinite(likelihood), likelihood, -np.inf)
 
 
 def fit_generalised_pareto(excesses: Floats) -> tuple[float, float]:

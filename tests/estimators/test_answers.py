@@ -105,6 +105,8 @@ def test_the_margins_formulas_and_fit_are_scipys(shape):
     assert margins.excess_at(np.log(0.01), shape / 2, shape) == pytest.approx(law.isf(0.01))
     beyond = integrate.quad(law.sf, 1, law.support()[1])[0] / law.sf(1)
     assert margins.mean_excess(1, shape / 2, shape) == pytest.approx(beyond, rel=1e-5)
+    mean_log = margins.log_term(np.array([0.5, 3]), shape / 2).mean()
+    assert margins.log_likelihood(mean_log, shape / 2, shape) == pytest.approx(law.logpdf([0.5, 3]).mean())
     values = law.ppf(MODEL.sample(10_000, 0))
     found = tp.joint_tail(values).margin(0, margin_m=1000)
     fitted, _, scale = stats.genpareto.fit(values[values[:, 0] > found.threshold, 0] - found.threshold, floc=0)

@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import signal
+from scipy import ndimage, signal
 
 import tailproof as tp
 from tailproof.models import Logistic, Normal
@@ -157,3 +157,15 @@ def test_times_restore_the_coverage():
 def test_bad_times(times, cause):
     with pytest.raises(tp.InputError, match=cause):
         tp.joint_tail(SERIES, times=times)
+
+
+@pytest.mark.filterwarnings("ignore::tailproof.TailproofWarning")
+def test_a_threshold_next_to_a_columns_upper_end_is_covered():
+    """Each column is uniform, and its top values come ten at a time."""
+    samples = 200
+    covered = []
+    for seed in range(samples):
+        data = ndimage.maximum_filter1d(np.random.default_rng(seed).random((2000, 2)), 10, axis=0, mode="wrap") ** 10
+        low, high = tp.joint_tail(data, times=range(2000)).probability(thresholds=(0.999, 0.1)).confidence_interval()
+        covered.append(low <= 0.001 * 0.9 <= high)
+    assert np.mean(covered) > 0.95 - 3 * np.sqrt(0.95 * 0.05 / samples)
