@@ -60,15 +60,29 @@ class Fitted:
         if (count := len(self.sample.names)) > 2:
             raise InputError(f"{purpose} takes two columns, and this fit has {count}; fit the two that you want")
 
+    @property
+    def _typical_log_t(self) -> Floats:
+        return np.log(min(_TYPICAL_RANK / self.sample.n, 0.5))
+
     def shared_error(self, is_conditional: bool = False) -> Values:
         """The correlation of the margins' errors. Columns that share their extremes share their errors too.
 
         Under a dependent curve the joint chance follows the rarer margin, and the smaller of two estimates is
         already too small. Drawing them apart would count that twice, so there they are drawn together.
         """
-        log_t = np.log(min(_TYPICAL_RANK / self.sample.n, 0.5))
+        log_t = self._typical_log_t
         shared = float(np.exp(np.median(self.posterior.log_q(log_t)) - log_t))
         return shared if is_conditional else np.maximum(2 * self.posterior.draws[0].limit - 1, shared)
+
+    def _tied_to_curves(self, normals: Floats, share: float) -> Floats:
+        """A record that lacks the wild spells understates its margins and its dependence at once.
+
+        So the share of a count's variance that is due to spells follows each curve's place among the curves.
+        """
+        places = np.argsort(np.argsort(self.posterior.log_q(self._typical_log_t), kind="stable"))
+        by_curve = np.sort(normals[0])[places]
+        by_count = np.sqrt(share) * by_curve + np.sqrt(1 - share) * normals[0]
+        return np.array([by_count, *normals[1:]])
 
     def margin(self, column: int, m: int | None, correlation: Values = 0.0) -> Margin:
         """In a series it rests on as many clusters as it would otherwise have rows."""
@@ -81,4 +95,6 @@ class Fitted:
         upwards = self.sample.signs[column] * self.sample.columns.values[column]
         normals = _margin_normals(correlation, column)
         volatility = self.serial.of_volatility(ranked)
+        if self.serial.shares_volatility:
+            normals = self._tied_to_curves(normals, 1 - 1 / volatility)
         return Margin(upwards, self.sample.names[column], m, normals, inflation, cluster_size, volatility)

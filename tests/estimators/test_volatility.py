@@ -51,6 +51,20 @@ def test_mild_shared_volatility_is_not_taken_for_independence():
     assert np.mean([fit.confidence_interval().high == 1 for fit in fits]) > least
 
 
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::tailproof.TailproofWarning")
+def test_thresholds_are_covered_though_a_calm_record_understates_margins_and_dependence_at_once():
+    samples = 400
+    records = [returns_with_one_volatility(2000, 0.18, 0.79, seed) for seed in range(5 * samples)]
+    pooled = np.vstack(records)
+    thresholds = np.quantile(pooled, [0.999, 0.99], axis=0).diagonal()
+    truth = np.mean((pooled > thresholds).all(axis=1))
+    fits = (tp.joint_tail(record, times=range(2000)) for record in records[:samples])
+    intervals = [fit.probability(thresholds=thresholds).confidence_interval() for fit in fits]
+    covered = np.mean([low <= truth <= high for low, high in intervals])
+    assert covered > 0.95 - 3 * np.sqrt(0.95 * 0.05 / samples)
+
+
 def test_the_filter_takes_out_shared_volatility():
     filters = list(warnings.filters)
     fit = tp.joint_tail(RETURNS, tail="lower", times=range(8000))
