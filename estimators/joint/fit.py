@@ -24,8 +24,8 @@ _FEWEST_RUNGS = 3
 _TIES_WORTH_A_NOTE = 10  # rows
 _DRIFT = "{} drifts, so that its past says little about its tail; for prices use log returns, and take out a trend"
 _SHARED_VOLATILITY = (
-    "the columns share their calm and wild spells, so joint extremes are likelier than most records show; "
-    "the fit allows for that, and the GARCH filter shows what is left without it"
+    "the columns share their calm and wild spells, and most records lack the wildest, so estimates of rare "
+    "joint events tend to be too low: lean on the upper end of an interval. The GARCH filter takes the spells out"
 )
 GIVE_TIMES = (
     f"{CLUSTERING}, so the intervals may be far too narrow; give times, such as table.index or range(n), "
