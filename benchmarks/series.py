@@ -98,6 +98,8 @@ def held_back() -> list[Process]:
         garch(0.1, 0.88, shared=False, rho=0.6),
         garch(0.3, 0.65, shared=True),
         garch(0.06, 0.93, shared=True, rho=-0.3),
+        garch(0.2, 0.77, shared=True, rho=0.3),
+        moving_maximum(24, Independence()),
         moving_maximum(48, Logistic(0.4)),
         moving_maximum(3, Logistic(0.85)),
     ]
