@@ -25,6 +25,7 @@ def test_theorem_2():
         assert_agrees(draws.covariance(i, j), pareto.statistic_covariance()[i, j].subs(point))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "eta", "alpha", "rho", "true_rho"),
     [
@@ -57,6 +58,7 @@ def test_the_simulation_can_reject_a_wrong_law():
     assert abs(draws.covariance(0, 0).z_score(right.variance * right.efficiency**2)) > 4
 
 
+@pytest.mark.slow
 def test_theorem_3_holds_for_ranked_data_far_in_the_tail():
     n, m, random = 100_000, 400, np.random.default_rng(0)
     etas = np.array([tp.tail_dependence(*random.random((2, n)), m=m, alpha=0.1).eta for _ in range(300)])

@@ -44,6 +44,7 @@ def rewritten(expression, rewrites):
     return expression.replace(r"log_{z}", r"\log(z)") if isinstance(expression, str) else expression
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(st.sampled_from(NAMES), st.lists(st.sampled_from(REWRITES), min_size=1, max_size=3))
 def test_a_rewritten_true_formula_never_differs(name, rewrites):
@@ -52,6 +53,7 @@ def test_a_rewritten_true_formula_never_differs(name, rewrites):
     assert check(formula, name, seconds=0.5).verdict != "differs"
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(st.sampled_from(NAMES), st.sampled_from(REWRITES[:8]), st.integers(1, 39), st.integers(0, 2))
 def test_a_perturbed_formula_never_holds(name, rewrite, digits, kind):

@@ -31,6 +31,7 @@ def test_the_default_interval_covers_and_is_narrower_than_the_papers():
     assert (rank.width / paper.width).mean() <= 0.92
 
 
+@pytest.mark.slow
 def test_the_automatic_m_covers_and_is_nearly_the_best():
     table = tp.simulate(FIVE_MODELS, 1000, 400, m=["auto", 200, 300, 400, 500]).to_frame()
     auto, best = table[table.m == "auto"].set_index("model"), table.groupby("model").mse.min()
@@ -38,6 +39,7 @@ def test_the_automatic_m_covers_and_is_nearly_the_best():
     assert (auto.mse - 4 * auto.mse_se < 1.5**2 * best[auto.index]).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "options"),
     [
@@ -83,6 +85,7 @@ def test_the_bootstrap_depends_on_rng_alone(sample):
     assert lows[0] == lows[1] != lows[2]
 
 
+@pytest.mark.slow
 def test_blocks_capture_the_variance_of_a_time_series():
     etas, plain, blocked = [], [], []
     for seed in range(100):
@@ -132,6 +135,7 @@ def test_outliers_are_reported_by_their_labels():
     assert sorted(fit.outliers.rows) == list(range(6000, 6010))
 
 
+@pytest.mark.slow
 def test_clean_data_rarely_warn_and_the_test_keeps_its_size_and_has_power():
     samples = [Logistic(0.5).sample(1000, seed).T for seed in range(400)]
     assert np.mean([tp.tail_dependence(*s).outliers.disagree for s in samples]) < 0.01 + 4 * rate_error(0.01, 400)
@@ -259,6 +263,7 @@ def test_a_drifting_path_is_flagged_when_a_rule_chose_m(datasets):
     assert not [note for note in tp.tail_dependence(*datasets["workers_comp"].T, m=304).notes if "drifts" in note]
 
 
+@pytest.mark.slow
 def test_the_automatic_m_still_covers_in_a_large_sample():
     row = tp.simulate(Frank(2), 50_000, 200).rows[0]
     assert row["coverage"] > 0.9 - 4 * rate_error(0.9, 200)

@@ -28,6 +28,7 @@ def samples(model, n=1000):
     return (model.sample(n, seed) for seed in range(SAMPLES))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS, ids=repr)
 def test_eta_and_probabilities_are_covered(model):
     fits = [tp.joint_tail((1 - data) ** -0.5) for data in samples(model)]

@@ -181,6 +181,7 @@ def test_bad_input_gets_one_line(cli, data_file, arguments, cause):
     assert data_file.read_bytes() == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", AWKWARD)
 def test_awkward_data_give_an_answer_or_a_clear_message(cli, tmp_path, name):
     file = saved(tmp_path, *AWKWARD[name])
@@ -243,6 +244,7 @@ def test_a_failed_write_keeps_the_old_file(cli, data_file, tmp_path, monkeypatch
     assert (tmp_path / "out.csv").read_text() == "old" and len(list(tmp_path.iterdir())) == 2
 
 
+@pytest.mark.slow
 def test_it_says_when_it_compiles_and_works_with_nowhere_to_cache(data_file, tmp_path):
     """Permissions do not bind root, so every place for a cache is made to fail as a read-only one does."""
     program = (

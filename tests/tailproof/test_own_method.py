@@ -69,6 +69,7 @@ def test_the_derived_variance_is_that_of_the_working_estimator(method):
     assert abs(squares.mean() - variance) < 4 * squares.std() / np.sqrt(samples)
 
 
+@pytest.mark.slow
 def test_a_study_gives_the_same_on_several_workers():
     assert pickle.loads(pickle.dumps(SMOOTH)) == SMOOTH
     one, two = (tp.simulate(tp.models.FGM(1), 500, 40, method=[HILL, SMOOTH], m=60, jobs=jobs) for jobs in (1, 2))

@@ -68,6 +68,7 @@ def test_an_unreachable_scheduler_is_named(cli):
         )
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_replicates():
     def peak(replicates):
         tracemalloc.start()

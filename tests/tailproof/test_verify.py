@@ -111,6 +111,7 @@ def mutants(form):
             yield mutant
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "claim"), HOLDING, ids=[name for name, _ in HOLDING])
 def test_a_changed_sign_or_coefficient_turns_holds_into_differs(name, claim):
     assert {check(mutant, claim.quantity).verdict for mutant in mutants(claim.printed)} == {"differs"}

@@ -52,6 +52,7 @@ def outcomes(saved, seed, count, rows):
         yield True
 
 
+@pytest.mark.slow
 def test_random_layouts(saved):
     assert np.mean(list(outcomes(saved, 0, 200, (15, 80)))) > 0.85
 
