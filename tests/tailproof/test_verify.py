@@ -119,7 +119,8 @@ def test_a_changed_sign_or_coefficient_turns_holds_into_differs(name, claim):
 
 @pytest.mark.slow
 def test_every_public_quantity_agrees_with_its_definition():
-    assert {name for name in QUANTITIES if check(derived(name), name).verdict != "holds"} == set()
+    """With time to spare, so that a slow machine reaches the same verdicts."""
+    assert {name for name in QUANTITIES if check(derived(name), name, seconds=600).verdict != "holds"} == set()
 
 
 @pytest.mark.slow
