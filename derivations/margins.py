@@ -21,11 +21,9 @@ def log_likelihood() -> sp.Expr:
     return log_density.subs(log_term(), mean_log)
 
 
-def profile() -> list[sp.Expr]:
-    """The best shape for a given slope, and the mean log likelihood there."""
-    likelihood = log_likelihood()
-    best = sp.solve(sp.diff(likelihood, shape), shape)[0]
-    return [best, likelihood.subs(shape, best)]
+def best_shape() -> sp.Expr:
+    """For a given slope."""
+    return sp.solve(sp.diff(log_likelihood(), shape), shape)[0]
 
 
 log_chance = sp.Symbol("log_chance", negative=True)

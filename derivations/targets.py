@@ -117,7 +117,7 @@ def _margins() -> list[Function]:
         Function("mean_excess", (x, d.slope, d.shape), d.mean_excess(), "Beyond an excess x."),
         Function("log_term", (x, d.slope), d.log_term(), "Its average is mean_log."),
         Function("log_likelihood", (d.mean_log, d.slope, d.shape), d.log_likelihood(), "Its mean, at any shape."),
-        Function("profile", (d.mean_log, d.slope), d.profile(), "The best shape, and the mean log likelihood."),
+        Function("best_shape", (d.mean_log, d.slope), d.best_shape(), "For a given slope."),
     ]
 
 

@@ -32,9 +32,6 @@ def log_likelihood(mean_log: Any, slope: Any, shape: Any) -> Any:
     return -_0*mean_log - mean_log + log(_0*slope)
 
 
-def profile(mean_log: Any, slope: Any) -> tuple[Any, ...]:
-    """The best shape, and the mean log likelihood."""
-    return (
-        mean_log,
-        -mean_log + log(slope*(1.0/(mean_log))) - 1,
-    )
+def best_shape(mean_log: Any, slope: Any) -> Any:
+    """For a given slope."""
+    return mean_log

@@ -14,7 +14,7 @@ from tailproof.asymptotics.generated import margins as derived
 from tailproof.core import checks
 from tailproof.core.errors import InputError
 from tailproof.core.types import Floats, Values
-from tailproof.estimators.margins.pareto import SEARCH, largest_excesses, profile_to_uniform
+from tailproof.estimators.margins.pareto import SEARCH, largest_excesses, profile
 
 _FEWEST_COUNTED = 25  # rows above a value; with fewer, the generalised Pareto law takes over
 _FEWEST_AT_A_CAP = 5
@@ -40,10 +40,10 @@ def _pareto_draws(excesses: Floats, normals: Floats, inflation: float) -> tuple[
     size = len(excesses) / inflation
     grid = SEARCH
     for _ in range(3):
-        likelihood = size * profile_to_uniform(excesses, grid)[2]
+        likelihood = size * profile(excesses, grid)[2]
         (likely,) = np.nonzero(likelihood > likelihood.max() - _LIKELY)
         grid = np.linspace(grid[max(likely[0] - 1, 0)], grid[min(likely[-1] + 1, len(grid) - 1)], _GRID_SIZE)
-    _, shapes, likelihood = profile_to_uniform(excesses, grid)
+    _, shapes, likelihood = profile(excesses, grid)
     # The grid crowds towards an upper end at the largest value. There the prior is made even in the end itself.
     weights = np.exp(size * (likelihood - likelihood.max())) / (1 + np.exp(_NEAR_THE_END - grid))
     cumulative = (weights.cumsum() - weights / 2) / weights.sum()

@@ -14,20 +14,14 @@ SEARCH = np.linspace(-12.05, 30.05, 61)  # log(1 + slope * largest excess); neve
 
 
 def profile(excesses: Floats, grid: Floats) -> tuple[Floats, Floats, Floats]:
-    """At each log(1 + slope * largest excess): the slope, the best shape, and the mean log likelihood."""
-    slopes = np.expm1(grid) / excesses.max()
-    with np.errstate(all="ignore"):
-        shapes, likelihood = derived.profile(derived.log_term(excesses, slopes[:, None]).mean(axis=1), slopes)
-    return slopes, shapes, np.where((shapes > _LOWEST_SHAPE) & np.isfinite(likelihood), likelihood, -np.inf)
+    """At each log(1 + slope * largest excess): the slope, the best shape, and the mean log likelihood.
 
-
-def profile_to_uniform(excesses: Floats, grid: Floats) -> tuple[Floats, Floats, Floats]:
-    """The same, but a best shape below the uniform law's is raised to it, so that no upper end is ruled out."""
+    A shape below the uniform law's is raised to it, so that no upper end is ruled out.
+    """
     slopes = np.expm1(grid) / excesses.max()
     with np.errstate(all="ignore"):
         mean_log = derived.log_term(excesses, slopes[:, None]).mean(axis=1)
-        best, _ = derived.profile(mean_log, slopes)
-        shapes = np.maximum(best, _UNIFORM_SHAPE)
+        shapes = np.maximum(derived.best_shape(mean_log, slopes), _UNIFORM_SHAPE)
         likelihood = derived.log_likelihood(mean_log, slopes, shapes)
     return slopes, shapes, np.where(np.isfinite(likelihood), likelihood, -np.inf)
 
@@ -37,7 +31,7 @@ def fit_generalised_pareto(excesses: Floats) -> tuple[float, float]:
     grid = SEARCH
     for _ in range(5):
         slopes, shapes, likelihood = profile(excesses, grid)
-        best = int(likelihood.argmax())
+        best = int(np.where(shapes > _LOWEST_SHAPE, likelihood, -np.inf).argmax())
         grid = np.linspace(grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)], 20)
     return float(slopes[best]), float(shapes[best])
 
