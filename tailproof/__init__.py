@@ -27,13 +27,13 @@ _HOMES = {
     "estimators.answers.marginal": "MarginalTail",
     "estimators.answers.stress": "StressedValue",
     "estimators.answers.volatility": "VolatilityFilter",
-    "estimators.diagnostics.chi": "Chi",
+    "estimators.eta.chi": "Chi",
     "estimators.eta.dependence": "DependenceTest",
-    "estimators.matrix": "TailDependenceMatrix",
+    "estimators.answers.matrix": "TailDependenceMatrix",
     "estimators.eta.results": "TailDependence TailDependencePath",
     "estimators.inference.intervals": "ConfidenceInterval",
-    "estimators.joint.result": "JointTail",
-    "estimators.probability.result": "JointProbability",
+    "estimators.answers.joint_tail": "JointTail",
+    "estimators.answers.joint_probability": "JointProbability",
     "estimators.stdf.results": "Pickands StableTailDependence",
     "eta": "tail_dependence tail_dependence_path",
     "joint": "joint_tail",
@@ -71,20 +71,20 @@ if TYPE_CHECKING:  # the same names, as type checkers and editors read them
     from tailproof.estimators.answers.curve import ReturnCurve as ReturnCurve
     from tailproof.estimators.answers.events import Events as Events
     from tailproof.estimators.answers.extremal_index import ExtremalIndex as ExtremalIndex
+    from tailproof.estimators.answers.joint_probability import JointProbability as JointProbability
+    from tailproof.estimators.answers.joint_tail import JointTail as JointTail
     from tailproof.estimators.answers.lags import LagProfile as LagProfile
     from tailproof.estimators.answers.marginal import MarginalTail as MarginalTail
+    from tailproof.estimators.answers.matrix import TailDependenceMatrix as TailDependenceMatrix
     from tailproof.estimators.answers.stress import StressedValue as StressedValue
     from tailproof.estimators.answers.volatility import VolatilityFilter as VolatilityFilter
-    from tailproof.estimators.diagnostics.chi import Chi as Chi
+    from tailproof.estimators.eta.chi import Chi as Chi
     from tailproof.estimators.eta.dependence import DependenceTest as DependenceTest
     from tailproof.estimators.eta.results import (
         TailDependence as TailDependence,
         TailDependencePath as TailDependencePath,
     )
     from tailproof.estimators.inference.intervals import ConfidenceInterval as ConfidenceInterval
-    from tailproof.estimators.joint.result import JointTail as JointTail
-    from tailproof.estimators.matrix import TailDependenceMatrix as TailDependenceMatrix
-    from tailproof.estimators.probability.result import JointProbability as JointProbability
     from tailproof.estimators.stdf.results import Pickands as Pickands, StableTailDependence as StableTailDependence
     from tailproof.eta import tail_dependence as tail_dependence, tail_dependence_path as tail_dependence_path
     from tailproof.joint import joint_tail as joint_tail

@@ -17,12 +17,12 @@ from tailproof.core.options import (
     Ties,
 )
 from tailproof.core.types import Column, Numbers, Seed
-from tailproof.estimators import inputs
-from tailproof.estimators.diagnostics.chi import Chi, count_chi
+from tailproof.estimators.data import inputs
+from tailproof.estimators.data.sample import RankedSample
+from tailproof.estimators.eta.chi import Chi, count_chi
 from tailproof.estimators.eta.dependence import DependenceTest, run_dependence_test
 from tailproof.estimators.eta.problem import Problem
 from tailproof.estimators.eta.settings import Settings
-from tailproof.estimators.sample import RankedSample
 
 
 @documented

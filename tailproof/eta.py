@@ -21,13 +21,13 @@ from tailproof.core.options import (
     Ties,
 )
 from tailproof.core.types import Column, Seed, Thresholds
-from tailproof.estimators import inputs
-from tailproof.estimators.diagnostics.serial import warn_of_clusters
+from tailproof.estimators.data import inputs
+from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.eta.fit import fit_eta, fit_path
 from tailproof.estimators.eta.problem import Problem
 from tailproof.estimators.eta.results import TailDependence, TailDependencePath
 from tailproof.estimators.eta.settings import Settings
-from tailproof.estimators.sample import RankedSample
+from tailproof.estimators.inference.memory import warn_of_clusters
 
 
 @documented

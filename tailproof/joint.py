@@ -3,11 +3,11 @@
 from tailproof.core.docstrings import documented
 from tailproof.core.options import NAN_POLICY, ROBUST, TAIL, NanPolicy, Tails
 from tailproof.core.types import Column, Table, Times
-from tailproof.estimators import inputs
-from tailproof.estimators.joint.fit import fit_joint_tail
-from tailproof.estimators.joint.result import JointTail
-from tailproof.estimators.sample import RankedSample
-from tailproof.estimators.timing import timed
+from tailproof.estimators.answers.fit import fit_joint_tail
+from tailproof.estimators.answers.joint_tail import JointTail
+from tailproof.estimators.data import inputs
+from tailproof.estimators.data.sample import RankedSample
+from tailproof.estimators.data.timing import timed
 
 
 @documented

@@ -29,9 +29,9 @@ from tailproof.core.options import (
     Ties,
 )
 from tailproof.core.types import Seed, Table, Times
-from tailproof.estimators.joint.survey import survey
-from tailproof.estimators.matrix import TailDependenceMatrix
-from tailproof.estimators.pairs import RankedPairs
+from tailproof.estimators.answers.all_pairs import survey
+from tailproof.estimators.answers.matrix import TailDependenceMatrix
+from tailproof.estimators.data.pairs import RankedPairs
 from tailproof.progress import progress_of
 
 

@@ -19,14 +19,14 @@ from tailproof.core.options import (
     Ties,
 )
 from tailproof.core.types import Column, Numbers, Seed, Times
-from tailproof.estimators import inputs
-from tailproof.estimators.joint.fit import fit_joint_tail
+from tailproof.estimators.answers.fit import fit_joint_tail
+from tailproof.estimators.answers.joint_probability import JointProbability
+from tailproof.estimators.answers.target import Target
+from tailproof.estimators.data import inputs
+from tailproof.estimators.data.sample import RankedSample
+from tailproof.estimators.data.timing import timed
 from tailproof.estimators.probability.fit import checked_method, fit_probability
-from tailproof.estimators.probability.result import JointProbability
-from tailproof.estimators.probability.target import Target
-from tailproof.estimators.sample import RankedSample
 from tailproof.estimators.stdf.methods import METHODS as STDF_METHODS
-from tailproof.estimators.timing import timed
 
 
 @documented

@@ -6,8 +6,8 @@ import numpy as np
 
 from tailproof.core.errors import InputError
 from tailproof.core.types import Column, Floats, Table
-from tailproof.estimators.inputs import as_floats, split_table, warn_of_codes
-from tailproof.estimators.notes import Notes
+from tailproof.estimators.data.inputs import as_floats, split_table, warn_of_codes
+from tailproof.estimators.data.notes import Notes
 
 
 class _Labelled(Protocol):

@@ -26,8 +26,8 @@ from tailproof.core.options import (
     Ties,
 )
 from tailproof.core.types import Numbers, Points, Seed, Table, Thresholds
-from tailproof.estimators import inputs
-from tailproof.estimators.sample import RankedSample
+from tailproof.estimators.data import inputs
+from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.stdf.fit import fit_stdf, pickands_points
 from tailproof.estimators.stdf.methods import METHODS
 from tailproof.estimators.stdf.results import Pickands, StableTailDependence

@@ -63,6 +63,17 @@ def test_imports_run_one_way(layer):
             assert library != "tailproof" or rest.partition(".")[0] in allowed, (module, name)
 
 
+def test_the_folders_of_estimators_import_one_way():
+    order = ["data", "inference", "margins", "joint", "answers", "compiled", "eta", "stdf", "probability"]
+    prefix = "tailproof.estimators."
+    for module in (module for module in MODULES if module.startswith(prefix)):
+        own = order.index(module.split(".")[2])
+        later = [
+            name for name in imports_of(module) if name.startswith(prefix) and name.split(".")[2] in order[own + 1 :]
+        ]
+        assert not later, module
+
+
 def test_there_is_no_import_cycle():
     graph = {module: {name for name in imports_of(module) if name in MODULES} for module in MODULES}
     assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(MODULES)

@@ -14,19 +14,19 @@ from tailproof.core.errors import FitWarning, InputError
 from tailproof.core.options import LEVEL
 from tailproof.core.text import listing, rough, show
 from tailproof.core.types import Floats, Integers
+from tailproof.estimators.answers.contour import RAYS, Contour, monotone, ray_tails, rough_reach
 from tailproof.estimators.answers.events import warn_if_short
+from tailproof.estimators.answers.probability import warn_if_far
+from tailproof.estimators.data.notes import Notes
+from tailproof.estimators.data.record import Record, Span
+from tailproof.estimators.data.sample import RankedSample
+from tailproof.estimators.data.times import YEAR
 from tailproof.estimators.inference.clusters import checked_gap, event_edges
 from tailproof.estimators.inference.intervals import ConfidenceInterval, band_from_draws
-from tailproof.estimators.joint.contour import RAYS, Contour, monotone, ray_tails, rough_reach
 from tailproof.estimators.joint.fitted import Fitted
 from tailproof.estimators.joint.posterior import DRAWS
-from tailproof.estimators.joint.probability import warn_if_far
 from tailproof.estimators.joint.sizes import EventSize
 from tailproof.estimators.margins.margin import Margin
-from tailproof.estimators.notes import Notes
-from tailproof.estimators.record import Record, Span
-from tailproof.estimators.sample import RankedSample
-from tailproof.estimators.times import YEAR
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

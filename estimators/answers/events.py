@@ -16,18 +16,18 @@ from tailproof.core.errors import InputError
 from tailproof.core.options import LEVEL
 from tailproof.core.text import chance_text, show
 from tailproof.core.types import Floats, Integers, Values
+from tailproof.estimators.answers.joint_probability import period_of
+from tailproof.estimators.answers.probability import TAILS, Question
+from tailproof.estimators.answers.target import Target
+from tailproof.estimators.data.notes import Notes
+from tailproof.estimators.data.record import Record
+from tailproof.estimators.data.sample import RankedSample
+from tailproof.estimators.data.times import YEAR
 from tailproof.estimators.inference.clusters import checked_gap, event_edges, mean_duration
 from tailproof.estimators.inference.intervals import ConfidenceInterval, draw_bounds, from_draws
 from tailproof.estimators.joint.fitted import Fitted
 from tailproof.estimators.joint.posterior import DRAWS
-from tailproof.estimators.joint.probability import TAILS, Question
 from tailproof.estimators.joint.sizes import ENOUGH_EVENTS, EventSize
-from tailproof.estimators.notes import Notes
-from tailproof.estimators.probability.result import period_of
-from tailproof.estimators.probability.target import Target
-from tailproof.estimators.record import Record
-from tailproof.estimators.sample import RankedSample
-from tailproof.estimators.times import YEAR
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

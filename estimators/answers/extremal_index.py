@@ -16,10 +16,10 @@ from tailproof.core.errors import InputError
 from tailproof.core.options import LEVEL
 from tailproof.core.text import listing, percent
 from tailproof.core.types import Floats, Integers
+from tailproof.estimators.data.notes import Notes
+from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.inference.clusters import extremal_index_of
 from tailproof.estimators.inference.intervals import ConfidenceInterval, wald
-from tailproof.estimators.notes import Notes
-from tailproof.estimators.sample import RankedSample
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -14,18 +14,18 @@ from tailproof.core.errors import FitWarning, InputError
 from tailproof.core.options import LEVEL
 from tailproof.core.text import listing, percent
 from tailproof.core.types import Floats
+from tailproof.estimators.answers.joint_probability import JointProbability
+from tailproof.estimators.data.inputs import FEWEST_ROWS, complete_rows
+from tailproof.estimators.data.notes import Notes
+from tailproof.estimators.data.record import Record, Span
+from tailproof.estimators.data.sample import RankedSample
+from tailproof.estimators.data.times import DAY, HOUR
 from tailproof.estimators.inference.intervals import ConfidenceInterval
-from tailproof.estimators.inputs import FEWEST_ROWS, complete_rows
-from tailproof.estimators.notes import Notes
-from tailproof.estimators.probability.result import JointProbability
-from tailproof.estimators.record import Record, Span
-from tailproof.estimators.sample import RankedSample
-from tailproof.estimators.times import DAY, HOUR
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from tailproof.estimators.joint.result import JointTail
+    from tailproof.estimators.answers.joint_tail import JointTail
 
 _SLACK = 0.25  # of a step, within which two times are one
 _MOST_EACH_WAY = 12

@@ -15,13 +15,13 @@ from tailproof.core.errors import InputError
 from tailproof.core.options import LEVEL
 from tailproof.core.text import percent, show
 from tailproof.core.types import Floats
+from tailproof.estimators.answers.conditional import ConditionalLaw
+from tailproof.estimators.answers.probability import warn_if_far
+from tailproof.estimators.data.notes import Notes
 from tailproof.estimators.inference.intervals import ConfidenceInterval, band_from_draws, draw_bounds, from_draws
-from tailproof.estimators.joint.conditional import ConditionalLaw
 from tailproof.estimators.joint.fitted import Fitted
 from tailproof.estimators.joint.posterior import DRAWS
-from tailproof.estimators.joint.probability import warn_if_far
 from tailproof.estimators.margins.margin import Margin
-from tailproof.estimators.notes import Notes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -16,15 +16,15 @@ from tailproof.core.errors import FitWarning, InputError
 from tailproof.core.options import LEVEL
 from tailproof.core.text import listing
 from tailproof.core.types import Floats
-from tailproof.estimators.diagnostics.serial import is_sorted
+from tailproof.estimators.data.notes import Notes
+from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.inference.intervals import ConfidenceInterval
-from tailproof.estimators.notes import Notes
-from tailproof.estimators.sample import RankedSample
+from tailproof.estimators.inference.memory import is_sorted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from tailproof.estimators.joint.result import JointTail
+    from tailproof.estimators.answers.joint_tail import JointTail
 
 _FEWEST_ROWS = 250
 _MOST_AUTOCORRELATION = 0.5

@@ -1,1 +1,1 @@
-"""Numba kernels. Importing any of these modules loads Numba, so callers import them late."""
+"""Numba kernels, and how a fit ends. Importing a kernel loads Numba, so callers import them late."""

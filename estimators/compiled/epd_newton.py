@@ -11,7 +11,7 @@ from tailproof.estimators.compiled.epd_divergence import Summary, divergence
 from tailproof.estimators.compiled.jit import helper, kernel
 from tailproof.estimators.compiled.simd import generated
 from tailproof.estimators.compiled.sketch import MOST_BINS, power_sums, sketch
-from tailproof.estimators.status import BOUNDARY, CONVERGED, FAILED, RIDGE
+from tailproof.estimators.compiled.status import BOUNDARY, CONVERGED, FAILED, RIDGE
 
 _density_chart = generated(epd.density_chart)
 _delta_chart = generated(epd.delta_chart)

@@ -9,7 +9,7 @@ from tailproof.asymptotics.generated import estimates, regression
 from tailproof.estimators.compiled.blocks import summarise, summary_buffer
 from tailproof.estimators.compiled.jit import helper, kernel, summing
 from tailproof.estimators.compiled.simd import generated, log
-from tailproof.estimators.status import BOUNDARY, CONVERGED, FAILED
+from tailproof.estimators.compiled.status import BOUNDARY, CONVERGED, FAILED
 
 _exponential_terms = generated(estimates.exponential_terms)
 _mean_response = generated(regression.mean_response)

@@ -11,7 +11,7 @@ import numpy as np
 from tailproof.asymptotics.generated import ranking
 from tailproof.estimators.compiled.jit import helper, kernel
 from tailproof.estimators.compiled.simd import generated
-from tailproof.estimators.eta.tail import TIE_TOLERANCE
+from tailproof.estimators.data.ranks import TIE_TOLERANCE
 
 _pareto_chance = generated(ranking.pareto_chance)
 _frechet_chance = generated(ranking.frechet_chance)

@@ -10,14 +10,14 @@ from tailproof.core.display import Result, TableColumns, View, one_row
 from tailproof.core.errors import InputError
 from tailproof.core.options import Threshold
 from tailproof.core.text import show
+from tailproof.estimators.answers.fit import quiet_joint_tail
+from tailproof.estimators.compiled.status import FAILED, NAMES, Status
 from tailproof.estimators.eta.intervals import rank_errors, rank_ratios
 from tailproof.estimators.eta.methods import Estimates
 from tailproof.estimators.eta.problem import Problem
 from tailproof.estimators.eta.tail import RankedPair
 from tailproof.estimators.eta.thresholds import candidate_range, scaled_m
-from tailproof.estimators.joint.fit import quiet_joint_tail
 from tailproof.estimators.joint.verdict import Verdict, verdict_text
-from tailproof.estimators.status import FAILED, NAMES, Status
 
 # Bias pulls the estimate below 1, so the test looks further into the tail than the estimate does.
 _TEST_M = 150  # from 1,000 rows

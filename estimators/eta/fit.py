@@ -10,18 +10,18 @@ from numpy.typing import ArrayLike
 from tailproof.asymptotics.methods import OwnMethod, limits_of
 from tailproof.core.errors import FitWarning
 from tailproof.core.options import INTERVAL, LEVEL, Threshold
-from tailproof.estimators import status
-from tailproof.estimators.diagnostics.drift import check_drift
-from tailproof.estimators.diagnostics.outliers import check_outliers
+from tailproof.estimators.answers.fit import quiet_joint_tail
+from tailproof.estimators.answers.joint_tail import JointTail
+from tailproof.estimators.compiled import status
+from tailproof.estimators.data.sample import RankedSample
+from tailproof.estimators.eta.drift import check_drift
 from tailproof.estimators.eta.intervals import asymptotic_errors
 from tailproof.estimators.eta.methods import Estimates
+from tailproof.estimators.eta.outliers import check_outliers
 from tailproof.estimators.eta.problem import Problem
 from tailproof.estimators.eta.results import TailDependence, TailDependencePath
 from tailproof.estimators.eta.thresholds import even_grid
 from tailproof.estimators.inference.bootstrap import Resampling
-from tailproof.estimators.joint.fit import quiet_joint_tail
-from tailproof.estimators.joint.result import JointTail
-from tailproof.estimators.sample import RankedSample
 
 ABOVE_ONE = "eta is above 1, its largest possible value; it is reported as found"
 _PATH_SIZE = 100

@@ -6,14 +6,14 @@ from tailproof.asymptotics.methods import limits_of
 from tailproof.core import checks
 from tailproof.core.options import INTERVAL, LEVEL, Interval
 from tailproof.core.types import Flags, Floats, Integers
-from tailproof.estimators import status
+from tailproof.estimators.compiled import status
+from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.eta.methods import Estimates, spec_of
 from tailproof.estimators.eta.rank_effect import sum_variances
 from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.eta.tail import RankedPair
 from tailproof.estimators.inference.bootstrap import Resampling, spread
 from tailproof.estimators.inference.intervals import ConfidenceInterval, wald
-from tailproof.estimators.sample import RankedSample
 
 _SMALLEST_ETA = 0.01  # where a law is evaluated for an estimate at or below 0
 # The bias left at a finite threshold is taken as this times eta m / n. See docs/accuracy.md.

@@ -4,15 +4,15 @@ from collections.abc import Callable
 
 from tailproof.core.errors import InputError
 from tailproof.core.options import Threshold
+from tailproof.estimators.answers.matrix import Cell, TailDependenceMatrix, assembled
+from tailproof.estimators.data.notes import Notes
+from tailproof.estimators.data.pairs import RankedPairs
+from tailproof.estimators.data.parallel import ROWS_WORTH_THREADS, map_threads
 from tailproof.estimators.eta.fit import fit_eta
 from tailproof.estimators.eta.problem import Problem
 from tailproof.estimators.eta.results import TailDependence
 from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.inference.intervals import ConfidenceInterval
-from tailproof.estimators.matrix import Cell, TailDependenceMatrix, assembled
-from tailproof.estimators.notes import Notes
-from tailproof.estimators.pairs import RankedPairs
-from tailproof.estimators.parallel import ROWS_WORTH_THREADS, map_threads
 
 
 def fit_matrix(

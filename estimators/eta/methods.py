@@ -12,9 +12,9 @@ from tailproof.asymptotics.generated import estimates
 from tailproof.asymptotics.methods import OwnMethod
 from tailproof.core.options import ALPHA, FIXED_RHO
 from tailproof.core.types import Floats, Integers
-from tailproof.estimators import status
+from tailproof.estimators.compiled import status
+from tailproof.estimators.data.parallel import map_threads, thread_count
 from tailproof.estimators.eta.tail import Excesses
-from tailproof.estimators.parallel import map_threads, thread_count
 
 # The divergence can have several local minima: at a Pareto fit, towards the lower bound of delta, and far
 # up the ridge. For rho near 0 there are more, close to the corner eta = -rho, delta = -1.

@@ -10,18 +10,18 @@ from tailproof.core import checks
 from tailproof.core.errors import FitWarning, InputError, TiesWarning
 from tailproof.core.options import Interval, Threshold
 from tailproof.core.types import Floats, Integers
-from tailproof.estimators import status
-from tailproof.estimators.diagnostics.ties import check_blur, check_sensitivity, last_above_block
+from tailproof.estimators.compiled import status
+from tailproof.estimators.data.notes import Notes
+from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.eta.intervals import eta_interval
 from tailproof.estimators.eta.methods import Estimates, spec_of
 from tailproof.estimators.eta.second_order import estimate_rho
 from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.eta.tail import RankedPair
 from tailproof.estimators.eta.thresholds import choose_m
+from tailproof.estimators.eta.ties import check_blur, check_sensitivity, last_above_block
 from tailproof.estimators.inference.bootstrap import Resampling
 from tailproof.estimators.inference.intervals import ConfidenceInterval
-from tailproof.estimators.notes import Notes
-from tailproof.estimators.sample import RankedSample
 
 
 @dataclass(frozen=True, eq=False)

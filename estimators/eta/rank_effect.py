@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from tailproof.core.types import Floats, Integers
+from tailproof.estimators.data.parallel import map_threads, thread_count
 from tailproof.estimators.eta.tail import RankedPair
-from tailproof.estimators.parallel import map_threads, thread_count
 
 _UNIT_GRID = np.linspace(0, 1, 129) ** 2  # influence functions bend most near the threshold
 _WORK_PER_THREAD = 200_000

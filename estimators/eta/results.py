@@ -13,13 +13,13 @@ from tailproof.core.errors import InputError
 from tailproof.core.options import INTERVAL, LEVEL, RESAMPLES, RNG, BlockLength, Interval, Margins, Tail, Ties
 from tailproof.core.text import percent, show
 from tailproof.core.types import Floats, Integers, Seed, Words
-from tailproof.estimators.diagnostics.outliers import OutlierCheck
+from tailproof.estimators.answers.joint_tail import JointTail
+from tailproof.estimators.compiled.status import Status
 from tailproof.estimators.eta.methods import Estimates
+from tailproof.estimators.eta.outliers import OutlierCheck
 from tailproof.estimators.eta.problem import Problem
 from tailproof.estimators.inference.bootstrap import Resampling
 from tailproof.estimators.inference.intervals import ConfidenceInterval
-from tailproof.estimators.joint.result import JointTail
-from tailproof.estimators.status import Status
 
 if TYPE_CHECKING:
     import pandas as pd

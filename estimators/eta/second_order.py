@@ -5,9 +5,9 @@ import numpy as np
 from tailproof.asymptotics.generated import thresholds as derived
 from tailproof.core.errors import FallbackWarning
 from tailproof.core.options import FIXED_RHO
+from tailproof.estimators.data.notes import Notes
 from tailproof.estimators.eta.methods import log_moments
 from tailproof.estimators.eta.tail import RankedPair
-from tailproof.estimators.notes import Notes
 
 # Nearer 0 the variance of eta explodes; further out the correction no longer does anything.
 _LOWEST, _HIGHEST = -10.0, -0.25

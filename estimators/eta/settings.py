@@ -6,9 +6,9 @@ from typing import Self
 from tailproof.asymptotics.methods import AnyMethod, checked_method, limits_of
 from tailproof.core.options import ALPHA, FIXED_RHO, MARGINS, METHOD, OMEGA, RHO, Margins
 from tailproof.core.types import Integers
+from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.eta.methods import Estimates, estimate
 from tailproof.estimators.eta.tail import RankedPair
-from tailproof.estimators.sample import RankedSample
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,7 @@ import numpy as np
 
 from tailproof.core.options import MARGINS, OMEGA, Margins
 from tailproof.core.types import Floats, Integers
-
-TIE_TOLERANCE = 1e-12  # in log z: equal values reached through different margins differ by rounding
+from tailproof.estimators.data.ranks import TIE_TOLERANCE
 
 
 def position(probability: Floats, margins: Margins) -> Floats:

@@ -10,12 +10,12 @@ from tailproof.asymptotics.methods import LIMITS, limits_of
 from tailproof.core import checks
 from tailproof.core.errors import FallbackWarning
 from tailproof.core.types import Floats, Integers
-from tailproof.estimators import status
+from tailproof.estimators.compiled import status
+from tailproof.estimators.data.notes import Notes
 from tailproof.estimators.eta.intervals import asymptotic_errors
 from tailproof.estimators.eta.methods import Estimates, log_moments, spec_of
 from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.eta.tail import RankedPair
-from tailproof.estimators.notes import Notes
 
 _GRID_SIZE = 60
 _FIRST_CANDIDATE = 5  # among the first few points of a path any dispersion is small by chance

@@ -1,1 +1,1 @@
-"""Intervals and resampling that any estimator can use."""
+"""Intervals, resampling, and the memory of a series: what any estimator can use."""

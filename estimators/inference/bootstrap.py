@@ -10,9 +10,9 @@ from tailproof.core import checks
 from tailproof.core.errors import InputError
 from tailproof.core.options import RESAMPLES, RNG, BlockLength
 from tailproof.core.types import Flags, Floats, Integers, Seed, Values
-from tailproof.estimators.parallel import ROWS_WORTH_THREADS, map_threads
-from tailproof.estimators.ranks import descending_ranks
-from tailproof.estimators.sample import RankedSample
+from tailproof.estimators.data.parallel import ROWS_WORTH_THREADS, map_threads
+from tailproof.estimators.data.ranks import descending_ranks
+from tailproof.estimators.data.sample import RankedSample
 
 NOT_RESAMPLED = "the bootstrap takes a while on so many rows; summary() runs it"
 _LEAST_USABLE_SHARE = 0.5

@@ -5,9 +5,9 @@ import numpy as np
 from tailproof.asymptotics.generated import clusters as derived
 from tailproof.core.errors import InputError
 from tailproof.core.types import Floats, Integers
-from tailproof.estimators.record import Record, Span
-from tailproof.estimators.sample import RankedSample
-from tailproof.estimators.times import DAY
+from tailproof.estimators.data.record import Record, Span
+from tailproof.estimators.data.sample import RankedSample
+from tailproof.estimators.data.times import DAY
 
 _ROUNDING = 1 + 1e-9
 _TOP_SHARE = 0.02  # of the rows whose pauses set the usual gap

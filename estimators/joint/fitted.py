@@ -9,11 +9,11 @@ import numpy as np
 from tailproof.asymptotics.tail_curves import even_normals
 from tailproof.core.errors import InputError
 from tailproof.core.types import Floats, Values
+from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.joint.ladder import Ladder, diagonal_ladder
 from tailproof.estimators.joint.posterior import DRAWS, Posterior, Steps
 from tailproof.estimators.joint.serial import Serial
 from tailproof.estimators.margins.margin import Margin, checked_m, usual_m
-from tailproof.estimators.sample import RankedSample
 
 _TYPICAL_RANK = 25  # of the rows that set a margin's error
 

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tailproof.core.types import Floats, Integers
-from tailproof.estimators.ranks import NO_TIES, TieGroups
-from tailproof.estimators.sample import RankedSample
+from tailproof.estimators.data.ranks import NO_TIES, TieGroups
+from tailproof.estimators.data.sample import RankedSample
 
 Rungs: TypeAlias = NDArray[np.int8]  # a number of rungs for each row
 

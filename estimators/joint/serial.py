@@ -7,14 +7,14 @@ from typing import Self
 import numpy as np
 
 from tailproof.core.types import Flags, Floats, Integers, Values
-from tailproof.estimators.diagnostics.serial import has_memory
-from tailproof.estimators.diagnostics.volatility import above_median, at_either_end, shares_volatility
+from tailproof.estimators.data.ranks import RankedColumn
+from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.inference.blocks import PARTS, block_variance, count_inflation, part_counts
 from tailproof.estimators.inference.bootstrap import Resampling
+from tailproof.estimators.inference.memory import has_memory
+from tailproof.estimators.inference.volatility import above_median, at_either_end, shares_volatility
 from tailproof.estimators.joint.ladder import Ladder, Rungs, count_rows, counts_from, diagonal_ladder, rungs_holding
 from tailproof.estimators.joint.posterior import Steps, count_dispersion
-from tailproof.estimators.ranks import RankedColumn
-from tailproof.estimators.sample import RankedSample
 
 _FEWEST_ROWS = 10  # in a rung whose variance is measured; in a series, this many clusters
 _FEWEST_BLOCKS = 15

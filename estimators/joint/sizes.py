@@ -9,12 +9,12 @@ import numpy as np
 from tailproof.asymptotics.tail_curves import even_normals, even_sequence
 from tailproof.core.options import Event
 from tailproof.core.types import Floats, Values
+from tailproof.estimators.data.record import Record, Span
+from tailproof.estimators.data.sample import RankedSample
+from tailproof.estimators.data.times import YEAR
 from tailproof.estimators.inference.clusters import event_edges, mean_duration
 from tailproof.estimators.joint.ladder import ladder_towards, rungs_holding
 from tailproof.estimators.joint.posterior import DRAWS
-from tailproof.estimators.record import Record, Span
-from tailproof.estimators.sample import RankedSample
-from tailproof.estimators.times import YEAR
 
 ENOUGH_EVENTS = 15
 _USUAL_POWER = 0.5

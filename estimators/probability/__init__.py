@@ -1,1 +1,1 @@
-"""The probability that both, or either, of two risks is extreme."""
+"""The papers' estimators of the probability that both, or either, of two risks is extreme."""

@@ -8,17 +8,18 @@ from tailproof.core import checks
 from tailproof.core.errors import InputError
 from tailproof.core.options import ALPHA, EVENT, STDF_METHOD, Estimable, Event, ProbabilityMethod, Threshold
 from tailproof.core.types import Floats, Integers
-from tailproof.estimators.diagnostics.serial import warn_of_clusters
-from tailproof.estimators.diagnostics.ties import check_margins
+from tailproof.estimators.answers.joint_probability import BEYOND_THE_END, JointProbability, period_of
+from tailproof.estimators.answers.target import Target
+from tailproof.estimators.data.notes import Notes
+from tailproof.estimators.data.sample import RankedSample, oriented
 from tailproof.estimators.eta.problem import Problem
 from tailproof.estimators.eta.settings import Settings
+from tailproof.estimators.eta.ties import check_margins
 from tailproof.estimators.inference.bootstrap import Resampling, is_quick, spread
 from tailproof.estimators.inference.intervals import ConfidenceInterval, wald
-from tailproof.estimators.notes import Notes
+from tailproof.estimators.inference.memory import warn_of_clusters
 from tailproof.estimators.probability.papers import BothFromEta, EitherFromStdf
-from tailproof.estimators.probability.result import BEYOND_THE_END, JointProbability, period_of
-from tailproof.estimators.probability.target import Target
-from tailproof.estimators.sample import RankedSample, oriented
+from tailproof.estimators.stdf.methods import METHODS
 from tailproof.estimators.stdf.ties import check_ties
 
 _ETA_METHODS: dict[ProbabilityMethod, str] = {"epd": "epd", "weissman": "hill"}
@@ -120,4 +121,5 @@ def fit_probability(
         notes=tuple(notes),
         _subject=target.subject(sample.names),
         _uncertainty=_Bootstrap(sample, target, model, tails, value),
+        _combination=METHODS[method].combination if method in METHODS else None,
     )

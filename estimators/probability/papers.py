@@ -12,11 +12,11 @@ from tailproof.core import checks
 from tailproof.core.errors import InputError
 from tailproof.core.options import STDF_ALPHA, A, Estimable, Threshold
 from tailproof.core.types import Floats
+from tailproof.estimators.data.notes import Notes
 from tailproof.estimators.eta.problem import Problem
 from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.eta.tail import RankedPair, omega_through
 from tailproof.estimators.eta.thresholds import candidate_range
-from tailproof.estimators.notes import Notes
 from tailproof.estimators.stdf.request import StdfRequest
 
 _SHALLOWEST = 0.85  # a margin's tail probability at the threshold, beyond which it is no tail at all

@@ -9,8 +9,8 @@ from tailproof.asymptotics.stdf_settings import StdfSettings, checked_points
 from tailproof.core import checks
 from tailproof.core.options import CLIP
 from tailproof.core.types import Counts, Floats, Points
-from tailproof.estimators.diagnostics.ties import check_margins
-from tailproof.estimators.sample import RankedSample
+from tailproof.estimators.data.sample import RankedSample
+from tailproof.estimators.eta.ties import check_margins
 from tailproof.estimators.stdf.methods import METHODS
 from tailproof.estimators.stdf.request import StdfRequest
 from tailproof.estimators.stdf.results import StableTailDependence

@@ -10,11 +10,11 @@ from tailproof.asymptotics.stdf_settings import LARGE_SHARE, StdfSettings
 from tailproof.core.errors import FallbackWarning, FitWarning
 from tailproof.core.options import COUNTING_TIES, FIXED_RHO, Ties
 from tailproof.core.types import Floats, Integers
-from tailproof.estimators import status
+from tailproof.estimators.compiled import status
+from tailproof.estimators.data.notes import Notes
 from tailproof.estimators.eta.methods import over_thresholds
 from tailproof.estimators.eta.tail import Excesses, RankedPair, omega_through
 from tailproof.estimators.eta.thresholds import candidate_range, even_grid
-from tailproof.estimators.notes import Notes
 from tailproof.estimators.stdf import peng, second_order
 from tailproof.estimators.stdf.ray import Ray
 

@@ -8,7 +8,7 @@ import numpy as np
 from tailproof.asymptotics.generated import stdf as derived
 from tailproof.asymptotics.stdf_settings import PENG_CONTRACTION, StdfSettings
 from tailproof.core.types import Floats, Integers
-from tailproof.estimators.notes import Notes
+from tailproof.estimators.data.notes import Notes
 from tailproof.estimators.stdf.ray import Ray
 
 _LOWEST_SHARE = 0.05

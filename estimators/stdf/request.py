@@ -11,10 +11,10 @@ from tailproof.core import checks
 from tailproof.core.errors import FallbackWarning, InputError
 from tailproof.core.options import LEVEL
 from tailproof.core.types import Floats, Integers, Values
+from tailproof.estimators.data.notes import Notes
+from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.inference.bootstrap import Resampling, spread
 from tailproof.estimators.inference.intervals import ConfidenceInterval, wald
-from tailproof.estimators.notes import Notes
-from tailproof.estimators.sample import RankedSample
 from tailproof.estimators.stdf.methods import METHODS, resolved
 from tailproof.estimators.stdf.ray import Ray, within_rows
 

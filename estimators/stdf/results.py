@@ -13,9 +13,9 @@ from tailproof.core.docstrings import documented
 from tailproof.core.options import LEVEL, RESAMPLES, RNG, BlockLength, StdfMethod
 from tailproof.core.text import percent
 from tailproof.core.types import Counts, Floats, Seed, Values
+from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.inference.bootstrap import NOT_RESAMPLED, Resampling, is_quick
 from tailproof.estimators.inference.intervals import ConfidenceInterval
-from tailproof.estimators.sample import RankedSample
 from tailproof.estimators.stdf.convex import convex_minorant
 from tailproof.estimators.stdf.methods import METHODS
 from tailproof.estimators.stdf.request import StdfRequest

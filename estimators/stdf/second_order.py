@@ -12,9 +12,9 @@ from tailproof.core.display import Result, TableColumns, View
 from tailproof.core.errors import FallbackWarning, InputError
 from tailproof.core.options import FIXED_RHO, FIXED_TAU, A
 from tailproof.core.types import Floats, Points, Values
-from tailproof.estimators.diagnostics.ties import check_margins
-from tailproof.estimators.notes import Notes
-from tailproof.estimators.sample import RankedSample
+from tailproof.estimators.data.notes import Notes
+from tailproof.estimators.data.sample import RankedSample
+from tailproof.estimators.eta.ties import check_margins
 from tailproof.estimators.stdf.ray import Ray
 
 CONTRACTION = A.default  # both papers' a and r

@@ -6,9 +6,9 @@ import numpy as np
 
 from tailproof.asymptotics.stdf_settings import off_axes
 from tailproof.core.errors import TiesWarning
-from tailproof.estimators.diagnostics.ties import FEWEST_THAT_MATTER, REMEDY
-from tailproof.estimators.notes import Notes
-from tailproof.estimators.sample import RankedSample
+from tailproof.estimators.data.notes import Notes
+from tailproof.estimators.data.sample import RankedSample
+from tailproof.estimators.eta.ties import FEWEST_THAT_MATTER, REMEDY
 from tailproof.estimators.stdf.request import StdfRequest
 
 _MOST_POINTS = 3

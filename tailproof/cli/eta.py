@@ -17,7 +17,7 @@ from tailproof.core.text import percent
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from tailproof.estimators.sample import RankedSample
+    from tailproof.estimators.data.sample import RankedSample
 
 _PLOT_KINDS = ("path", "scatter", "ranks", "quantiles")
 
@@ -45,12 +45,12 @@ def eta(
     from tailproof.cli.compiling import compile_notice
     from tailproof.cli.loading import load
     from tailproof.cli.pairs import all_pairs_of
-    from tailproof.estimators.diagnostics.chi import count_chi
-    from tailproof.estimators.diagnostics.serial import warn_of_clusters
+    from tailproof.estimators.eta.chi import count_chi
     from tailproof.estimators.eta.dependence import run_dependence_test
     from tailproof.estimators.eta.fit import fit_eta, fit_path
     from tailproof.estimators.eta.problem import Problem
     from tailproof.estimators.eta.settings import Settings
+    from tailproof.estimators.inference.memory import warn_of_clusters
     from tailproof.files.writing import check_outputs
 
     check_outputs(output, plot, reading.files)

@@ -16,7 +16,7 @@ from tailproof.core.errors import InputError
 from tailproof.core.options import LAG, LEVEL, ROBUST, TAILS
 
 if TYPE_CHECKING:
-    from tailproof.estimators.joint.result import JointTail
+    from tailproof.estimators.answers.joint_tail import JointTail
 
 _Answers = dict[str, Any]
 
@@ -40,7 +40,7 @@ def fit(
     """Fit the joint tail: a verdict, probabilities, events a year and return curves, with nothing to tune."""
     from tailproof.cli.loading import load
     from tailproof.cli.pairs import all_pairs_of
-    from tailproof.estimators.joint.fit import fit_joint_tail
+    from tailproof.estimators.answers.fit import fit_joint_tail
     from tailproof.files.writing import check_outputs
 
     check_outputs(output, plot, reading.files)

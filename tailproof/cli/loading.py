@@ -10,10 +10,10 @@ from tailproof.cli.options import Ranking, Reading
 from tailproof.cli.output import say
 from tailproof.core.options import TAILS, TIES
 from tailproof.core.types import Times
-from tailproof.estimators import inputs
-from tailproof.estimators.notes import Notes
-from tailproof.estimators.sample import RankedSample
-from tailproof.estimators.timing import timed
+from tailproof.estimators.data import inputs
+from tailproof.estimators.data.notes import Notes
+from tailproof.estimators.data.sample import RankedSample
+from tailproof.estimators.data.timing import timed
 from tailproof.files.reading import read_measurements
 from tailproof.files.source import Source
 

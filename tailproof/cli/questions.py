@@ -14,7 +14,7 @@ from tailproof.core.options import CLUSTER_QUANTILE, EVENT, GIVEN
 from tailproof.core.text import listing
 
 if TYPE_CHECKING:
-    from tailproof.estimators.joint.result import JointTail
+    from tailproof.estimators.answers.joint_tail import JointTail
 
 ANSWERS = (
     "probability",

@@ -6,7 +6,7 @@ import numpy as np
 
 from tailproof.core.display import View
 from tailproof.core.errors import InputError
-from tailproof.estimators.codes import likely_codes
+from tailproof.estimators.data.codes import likely_codes
 from tailproof.files.reading import measured_positions
 from tailproof.files.reshaping import series_column
 from tailproof.files.source import Source

@@ -9,8 +9,8 @@ import pandas as pd
 
 from tailproof.core.errors import InputError
 from tailproof.core.types import Floats
-from tailproof.estimators.codes import likely_codes
-from tailproof.estimators.notes import Notes
+from tailproof.estimators.data.codes import likely_codes
+from tailproof.estimators.data.notes import Notes
 from tailproof.files.reshaping import Measurements, joined, pivoted, series_column
 from tailproof.files.source import NONE, Source
 from tailproof.files.table import Table, listed

@@ -9,7 +9,7 @@ import tailproof as tp
 from tailproof.core.types import Floats
 from tailproof.derivations.quantities import QUANTITIES
 from tailproof.derivations.symbols import r, t
-from tailproof.estimators.ranks import descending_ranks
+from tailproof.estimators.data.ranks import descending_ranks
 from tailproof.models import FGM, Frank, Independence, ShiftedOutliers
 from tailproof.papers.exhibit import Exhibit, Run, agreement, entitle, panels, span, without_data
 from tailproof.plots.style import new_figure

@@ -12,8 +12,8 @@ from tailproof.asymptotics.generated.stdf import dilation
 from tailproof.asymptotics.models.base import Model
 from tailproof.core.types import Floats
 from tailproof.derivations.quantities import QUANTITIES
+from tailproof.estimators.data.ranks import descending_ranks
 from tailproof.estimators.margins.pareto import exceedance_probability
-from tailproof.estimators.ranks import descending_ranks
 from tailproof.estimators.stdf.ray import Ray
 from tailproof.models import BPII, Archimax, Logistic, Student
 from tailproof.papers.exhibit import Exhibit, Run, agreement, boxes, count, short_name, span

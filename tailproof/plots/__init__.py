@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 from tailproof.core.docstrings import documented
 from tailproof.core.options import NAN_POLICY, RNG, TAIL, TIES, NanPolicy, Tail, Ties
 from tailproof.core.types import Column, Seed
-from tailproof.estimators import inputs
+from tailproof.estimators.data import inputs
+from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.eta.tail import RankedPair
-from tailproof.estimators.sample import RankedSample
 from tailproof.plots.data import draw_quantiles, draw_ranks, draw_values
 
 if TYPE_CHECKING:

@@ -9,8 +9,8 @@ import numpy as np
 
 from tailproof.core import checks
 from tailproof.core.types import Floats, Integers
+from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.eta.tail import RankedPair
-from tailproof.estimators.sample import RankedSample
 from tailproof.plots.style import ACCENT, axes, label, legend
 
 if TYPE_CHECKING:

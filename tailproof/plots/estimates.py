@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tailproof.core.types import Floats
-from tailproof.estimators.diagnostics.chi import Chi
+from tailproof.estimators.answers.matrix import TailDependenceMatrix
+from tailproof.estimators.eta.chi import Chi
 from tailproof.estimators.eta.results import TailDependencePath
 from tailproof.estimators.inference.intervals import ConfidenceInterval
-from tailproof.estimators.matrix import TailDependenceMatrix
 from tailproof.plots.style import ACCENT, GREY, axes, label, legend, line_with_band, reference_line
 
 if TYPE_CHECKING:

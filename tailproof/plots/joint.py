@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tailproof.core.text import all_of, percent
-from tailproof.estimators.diagnostics.counts import CountCheck
+from tailproof.estimators.answers.counts import CountCheck
 from tailproof.plots.style import ACCENT, GREY, axes, legend, rarity_axis
 
 if TYPE_CHECKING:

@@ -9,19 +9,19 @@ from tailproof.core.options import CLUSTER_QUANTILE, FEWER_RESAMPLES, LEVEL, ROB
 from tailproof.estimators.answers.curve import ReturnCurve
 from tailproof.estimators.answers.events import Events, events_of, extreme_rows
 from tailproof.estimators.answers.extremal_index import ExtremalIndex, extremal_index_at
+from tailproof.estimators.answers.fit import fit_joint_tail
+from tailproof.estimators.answers.joint_probability import JointProbability
+from tailproof.estimators.answers.joint_tail import JointTail
 from tailproof.estimators.answers.marginal import MarginalTail
+from tailproof.estimators.answers.target import Target
 from tailproof.estimators.answers.volatility import VolatilityFilter
+from tailproof.estimators.data.notes import Notes
+from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.inference.bootstrap import Resampling
 from tailproof.estimators.inference.clusters import checked_gap
-from tailproof.estimators.joint.fit import fit_joint_tail
-from tailproof.estimators.joint.result import JointTail
 from tailproof.estimators.joint.serial import Serial
 from tailproof.estimators.margins.margin import checked_m
-from tailproof.estimators.notes import Notes
-from tailproof.estimators.probability.result import JointProbability
-from tailproof.estimators.probability.target import Target
-from tailproof.estimators.sample import RankedSample
 from tailproof.report.attempt import Refusal, attempt
 from tailproof.report.evidence import Evidence, gather
 from tailproof.report.request import Request

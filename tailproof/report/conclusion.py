@@ -4,7 +4,7 @@ import numpy as np
 
 from tailproof.core.options import LEVEL
 from tailproof.core.text import percent
-from tailproof.estimators.joint.result import JointTail
+from tailproof.estimators.answers.joint_tail import JointTail
 from tailproof.estimators.joint.verdict import MEANINGS, Verdict
 from tailproof.report.evidence import Evidence
 

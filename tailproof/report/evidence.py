@@ -8,14 +8,14 @@ from tailproof.asymptotics.stdf_settings import StdfSettings
 from tailproof.core.errors import InputError
 from tailproof.core.options import Interval
 from tailproof.core.types import Floats, Values
-from tailproof.estimators.diagnostics.chi import Chi, count_chi
+from tailproof.estimators.answers.joint_tail import JointTail
+from tailproof.estimators.eta.chi import Chi, count_chi
 from tailproof.estimators.eta.fit import fit_eta, paths_around
 from tailproof.estimators.eta.problem import Problem
 from tailproof.estimators.eta.results import TailDependence, TailDependencePath
 from tailproof.estimators.inference.bootstrap import Resampling
 from tailproof.estimators.inference.intervals import ConfidenceInterval
 from tailproof.estimators.joint.fitted import Fitted
-from tailproof.estimators.joint.result import JointTail
 from tailproof.estimators.stdf.fit import fit_stdf, pickands_points
 from tailproof.estimators.stdf.results import Pickands
 from tailproof.report.attempt import Refusal, attempt

@@ -27,10 +27,10 @@ from tailproof.core.options import (
     Ties,
 )
 from tailproof.core.types import Column, Duration, Numbers, Times
-from tailproof.estimators import inputs
+from tailproof.estimators.data import inputs
+from tailproof.estimators.data.sample import RankedSample
+from tailproof.estimators.data.timing import timed
 from tailproof.estimators.eta.settings import Settings
-from tailproof.estimators.sample import RankedSample
-from tailproof.estimators.timing import timed
 from tailproof.report.analysis import analyse
 from tailproof.report.page import render
 from tailproof.report.request import Request

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from tailproof.core.display import as_frame
-from tailproof.estimators.sample import RankedSample
+from tailproof.estimators.data.sample import RankedSample
 from tailproof.files.writing import csv_safe
 from tailproof.plots.data import draw_quantiles, draw_ranks, draw_values
 from tailproof.plots.estimates import eta_paths

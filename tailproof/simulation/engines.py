@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 from tailproof.core.checks import Range
 from tailproof.core.errors import InputError
-from tailproof.estimators.parallel import thread_count
+from tailproof.estimators.data.parallel import thread_count
 
 _MOST_JOBS = 256
 _CONNECT_SECONDS = 5

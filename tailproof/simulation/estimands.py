@@ -16,16 +16,16 @@ from tailproof.core import checks
 from tailproof.core.errors import InputError
 from tailproof.core.options import INTERVAL, A, BlockLength, Interval, JointMethod, Margins
 from tailproof.core.types import Floats, Numbers, Seed
-from tailproof.estimators import status
+from tailproof.estimators.answers.fit import fit_joint_tail
+from tailproof.estimators.compiled import status
+from tailproof.estimators.data.notes import Notes
+from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.eta import methods
 from tailproof.estimators.eta.problem import Problem
 from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.eta.thresholds import RULES
 from tailproof.estimators.inference.bootstrap import Resampling
-from tailproof.estimators.joint.fit import fit_joint_tail
 from tailproof.estimators.joint.serial import Serial
-from tailproof.estimators.notes import Notes
-from tailproof.estimators.sample import RankedSample
 from tailproof.estimators.stdf import methods as stdf_methods
 from tailproof.estimators.stdf.request import StdfRequest
 

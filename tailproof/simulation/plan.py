@@ -8,8 +8,8 @@ import numpy as np
 
 from tailproof.asymptotics.models.base import Sampler
 from tailproof.core.types import Floats
-from tailproof.estimators.parallel import single_threaded
-from tailproof.estimators.sample import RankedSample
+from tailproof.estimators.data.parallel import single_threaded
+from tailproof.estimators.data.sample import RankedSample
 from tailproof.simulation.estimands import Estimand, Tuning
 
 BATCH = 32  # fixed, so that sums are added in the same order whatever runs them

@@ -37,8 +37,8 @@ from tailproof.core.options import (
     Threshold,
 )
 from tailproof.core.types import Floats, Numbers, Seed
+from tailproof.estimators.data.inputs import FEWEST_ROWS
 from tailproof.estimators.eta.settings import Settings
-from tailproof.estimators.inputs import FEWEST_ROWS
 from tailproof.progress import progress_of
 from tailproof.simulation.engines import Scheduler, run_in_order, worker_count
 from tailproof.simulation.estimands import Tuning, find_estimand

@@ -19,8 +19,8 @@ from tailproof.core.types import Table
 from tailproof.derivations.printed import CITATIONS, CLAIMS, TABLES
 from tailproof.derivations.printed.claim import Claim, TableEntry
 from tailproof.derivations.verdicts import check
-from tailproof.estimators import inputs
-from tailproof.estimators.sample import RankedSample
+from tailproof.estimators.data import inputs
+from tailproof.estimators.data.sample import RankedSample
 from tailproof.progress import progress_of
 from tailproof.simulation.engines import run_in_order, worker_count
 from tailproof.verify.entry import Entry

@@ -10,8 +10,8 @@ from tailproof.asymptotics.generated.stdf import ratio_estimate
 from tailproof.asymptotics.stdf_settings import StdfSettings
 from tailproof.core.options import StdfMethod
 from tailproof.core.types import Floats
-from tailproof.estimators.notes import Notes
-from tailproof.estimators.ranks import descending_ranks
+from tailproof.estimators.data.notes import Notes
+from tailproof.estimators.data.ranks import descending_ranks
 from tailproof.estimators.stdf.methods import METHODS
 from tailproof.estimators.stdf.ray import Ray
 from tailproof.models import Logistic

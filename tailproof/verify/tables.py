@@ -12,11 +12,11 @@ from tailproof.core.options import Margins
 from tailproof.core.types import Floats
 from tailproof.derivations.printed.claim import TableEntry, TableRow
 from tailproof.derivations.printed.threshold_tables import TABLE_5_TRUTH
-from tailproof.estimators import inputs
+from tailproof.estimators.data import inputs
+from tailproof.estimators.data.notes import Notes
+from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.eta.thresholds import choose_m
-from tailproof.estimators.notes import Notes
-from tailproof.estimators.sample import RankedSample
 from tailproof.model_names import parse_model
 from tailproof.verify.simulations import mean_of
 

@@ -6,11 +6,10 @@ from mpmath import mp
 from scipy import optimize, stats
 
 from tailproof.asymptotics.generated import epd
-from tailproof.estimators import status
-from tailproof.estimators.compiled import blocks, epd_divergence, epd_newton, simd
+from tailproof.estimators.compiled import blocks, epd_divergence, epd_newton, simd, status
+from tailproof.estimators.data.ranks import descending_ranks
 from tailproof.estimators.eta import methods
 from tailproof.estimators.eta.tail import RankedPair
-from tailproof.estimators.ranks import descending_ranks
 
 
 def model_share(*point):

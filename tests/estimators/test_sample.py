@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import tailproof as tp
-from tailproof.estimators import ranks
+from tailproof.estimators.data import ranks
 
 
 @pytest.fixture

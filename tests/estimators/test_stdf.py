@@ -6,7 +6,7 @@ import sympy as sp
 import tailproof as tp
 from tailproof.asymptotics.stdf import LimitProcess
 from tailproof.derivations import stdf as derived
-from tailproof.estimators.ranks import descending_ranks
+from tailproof.estimators.data.ranks import descending_ranks
 from tailproof.estimators.stdf import peng
 from tailproof.estimators.stdf.ray import Ray
 from tailproof.models import BPII, Cauchy, Logistic, TwoRays

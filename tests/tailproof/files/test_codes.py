@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import tailproof as tp
-from tailproof.estimators.codes import likely_codes
+from tailproof.estimators.data.codes import likely_codes
 
 WAVES = pd.DataFrame(np.random.default_rng(0).gamma(4, 0.6, (500, 2)).round(2), columns=["height", "period"])
 

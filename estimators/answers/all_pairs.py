@@ -8,19 +8,19 @@ import numpy as np
 
 from tailproof.core.errors import InputError, SerialWarning
 from tailproof.core.text import listing
-from tailproof.estimators.diagnostics.gross import gross_rows, have_gross_rows
-from tailproof.estimators.diagnostics.serial import clusters_in_row_order, is_sorted
+from tailproof.estimators.answers.fit import GIVE_TIMES, is_sparse, require_trend
+from tailproof.estimators.answers.matrix import Cell, TailDependenceMatrix, assembled
+from tailproof.estimators.answers.robustness import fits_disagree, without_rows
+from tailproof.estimators.data.notes import Notes
+from tailproof.estimators.data.pairs import RankedPairs
+from tailproof.estimators.data.sample import RankedSample
+from tailproof.estimators.inference.memory import clusters_in_row_order, is_sorted
 from tailproof.estimators.joint.batch import Summary, summarise
-from tailproof.estimators.joint.fit import GIVE_TIMES, is_sparse, require_trend
+from tailproof.estimators.joint.gross import gross_rows, have_gross_rows
 from tailproof.estimators.joint.ladder import diagonal_ladder
 from tailproof.estimators.joint.posterior import Steps
-from tailproof.estimators.joint.robustness import fits_disagree, without_rows
 from tailproof.estimators.joint.serial import Serial
 from tailproof.estimators.joint.verdict import agreed_verdict
-from tailproof.estimators.matrix import Cell, TailDependenceMatrix, assembled
-from tailproof.estimators.notes import Notes
-from tailproof.estimators.pairs import RankedPairs
-from tailproof.estimators.sample import RankedSample
 
 _MOST_COUNTS_AT_ONCE = 2_000_000
 _NAMES_SHOWN = 3

@@ -7,11 +7,11 @@ import numpy as np
 
 from tailproof.core.errors import SerialWarning
 from tailproof.core.types import Floats, Integers
-from tailproof.estimators.diagnostics.volatility import above_median, at_either_end
+from tailproof.estimators.data.notes import Notes
+from tailproof.estimators.data.ranks import RankedColumn
+from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.inference.blocks import PARTS, count_inflation
-from tailproof.estimators.notes import Notes
-from tailproof.estimators.ranks import RankedColumn
-from tailproof.estimators.sample import RankedSample
+from tailproof.estimators.inference.volatility import above_median, at_either_end
 
 CLUSTERING = "extremes come in clusters in the order of the rows, as in a time series"
 _TOP_SHARE = 0.1

@@ -10,10 +10,10 @@ from tailproof.core.errors import InputError
 from tailproof.core.options import RNG, TAIL, TAILS, TIES, Tail, Tails, Ties
 from tailproof.core.text import listing
 from tailproof.core.types import Floats, Integers, Seed
-from tailproof.estimators.inputs import Columns
-from tailproof.estimators.notes import Notes
-from tailproof.estimators.ranks import RankedColumn, rank_columns
-from tailproof.estimators.record import Record
+from tailproof.estimators.data.inputs import Columns
+from tailproof.estimators.data.notes import Notes
+from tailproof.estimators.data.ranks import RankedColumn, rank_columns
+from tailproof.estimators.data.record import Record
 
 
 def tail_signs(tail: Tails, count: int) -> list[int]:

@@ -9,8 +9,8 @@ from functools import reduce
 import numpy as np
 
 from tailproof.core.types import Flags, Floats, Integers
-from tailproof.estimators.ranks import RankedColumn
-from tailproof.estimators.sample import RankedSample
+from tailproof.estimators.data.ranks import RankedColumn
+from tailproof.estimators.data.sample import RankedSample
 
 _LARGEST_CORNER = 0.06  # its side, as a share of the rows
 _RING_TIMES = 4

@@ -6,18 +6,18 @@ import numpy as np
 
 from tailproof.core.errors import FitWarning, InputError, SerialWarning
 from tailproof.core.options import ROBUST
-from tailproof.estimators.diagnostics.counts import CountCheck, check_counts
-from tailproof.estimators.diagnostics.gross import gross_rows
-from tailproof.estimators.diagnostics.serial import CLUSTERING, clusters_in_row_order, drifts
+from tailproof.estimators.answers.counts import CountCheck, check_counts
+from tailproof.estimators.answers.joint_tail import JointTail
+from tailproof.estimators.answers.robustness import GrossOutliers, without_rows
+from tailproof.estimators.data.notes import Notes
+from tailproof.estimators.data.sample import RankedSample
+from tailproof.estimators.inference.memory import CLUSTERING, clusters_in_row_order, drifts
 from tailproof.estimators.joint.fitted import Fitted
+from tailproof.estimators.joint.gross import gross_rows
 from tailproof.estimators.joint.ladder import Ladder
 from tailproof.estimators.joint.posterior import Steps
-from tailproof.estimators.joint.result import JointTail
-from tailproof.estimators.joint.robustness import GrossOutliers, without_rows
 from tailproof.estimators.joint.serial import Serial
 from tailproof.estimators.joint.verdict import agreed_verdict, verdict_of
-from tailproof.estimators.notes import Notes
-from tailproof.estimators.sample import RankedSample
 
 _FEWEST_JOINT_ROWS = 15
 _FEWEST_RUNGS = 3

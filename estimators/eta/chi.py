@@ -14,8 +14,8 @@ from tailproof.core.docstrings import documented
 from tailproof.core.errors import InputError
 from tailproof.core.text import percent
 from tailproof.core.types import Floats, Integers, Numbers
+from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.inference.intervals import ConfidenceInterval, wilson
-from tailproof.estimators.sample import RankedSample
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

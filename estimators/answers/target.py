@@ -11,9 +11,9 @@ from tailproof.core.errors import InputError
 from tailproof.core.options import EVENT, Event
 from tailproof.core.text import listing
 from tailproof.core.types import Floats, Numbers
+from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.margins.margin import checked_m
 from tailproof.estimators.margins.pareto import exceedance_probability
-from tailproof.estimators.sample import RankedSample
 
 
 @dataclass(frozen=True, eq=False)

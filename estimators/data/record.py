@@ -8,7 +8,7 @@ import numpy as np
 
 from tailproof.core.errors import InputError
 from tailproof.core.types import Flags, Floats, Integers
-from tailproof.estimators.times import DAY, HOUR, WEEK, YEAR, as_duration, date_text, duration_text
+from tailproof.estimators.data.times import DAY, HOUR, WEEK, YEAR, as_duration, date_text, duration_text
 
 _JITTER = 0.11  # of a step: months differ by this much
 _REGULAR_SHARE = 0.7  # of the pauses that are one step long

@@ -7,13 +7,13 @@ import numpy as np
 
 from tailproof.core.errors import TiesWarning
 from tailproof.core.types import Floats, Integers
+from tailproof.estimators.data.notes import Notes
+from tailproof.estimators.data.ranks import RankedColumn
+from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.eta.intervals import asymptotic_errors
 from tailproof.estimators.eta.methods import Estimates
 from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.eta.tail import RankedPair, position
-from tailproof.estimators.notes import Notes
-from tailproof.estimators.ranks import RankedColumn
-from tailproof.estimators.sample import RankedSample
 
 REMEDY = "compare the ties options min, max and random"
 _BLOCK_TIMES = 5

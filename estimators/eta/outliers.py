@@ -11,13 +11,13 @@ from tailproof.asymptotics.generated.laws import epd_gap_variance
 from tailproof.asymptotics.methods import LIMITS
 from tailproof.core.display import Result, TableColumns, View
 from tailproof.core.errors import OutlierWarning
-from tailproof.estimators import status
+from tailproof.estimators.compiled import status
+from tailproof.estimators.data.inputs import Columns
+from tailproof.estimators.data.notes import Notes
 from tailproof.estimators.eta.methods import Estimates
 from tailproof.estimators.eta.rank_effect import sum_variances
 from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.eta.tail import RankedPair
-from tailproof.estimators.inputs import Columns
-from tailproof.estimators.notes import Notes
 
 _OUTLIER_LEVEL = 0.01
 _LEAST_ROBUST_ALPHA = 0.25

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from tailproof.estimators import status
+from tailproof.estimators.compiled import status
+from tailproof.estimators.data.notes import Notes
 from tailproof.estimators.eta.intervals import rank_errors
 from tailproof.estimators.eta.methods import Estimates, spec_of
 from tailproof.estimators.eta.settings import Settings
 from tailproof.estimators.eta.tail import RankedPair
-from tailproof.estimators.notes import Notes
 
 _DEEPER = 3
 _FEWEST_COMPARED = 30

@@ -9,8 +9,9 @@ import numpy as np
 from tailproof.core import checks
 from tailproof.core.options import RNG, TIES, Ties
 from tailproof.core.types import Flags, Floats, Integers, Seed
-from tailproof.estimators.parallel import ROWS_WORTH_THREADS, map_threads
+from tailproof.estimators.data.parallel import ROWS_WORTH_THREADS, map_threads
 
+TIE_TOLERANCE = 1e-12  # in log z: equal values reached through different margins differ by rounding
 # Where in its group a tied value is placed, from the extreme end. "max" is the largest ordinary rank.
 _TIE_PLACES = {"average": 0.5, "min": 1.0, "max": 0.0, "random": 0.5}
 _ALL_BUT_SIGN = np.iinfo(np.int64).max

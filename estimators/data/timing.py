@@ -8,10 +8,10 @@ import numpy as np
 from tailproof.core.errors import InputError
 from tailproof.core.options import NanPolicy
 from tailproof.core.types import Integers
-from tailproof.estimators.inputs import Columns, complete_rows, first_index
-from tailproof.estimators.notes import Notes
-from tailproof.estimators.record import Record
-from tailproof.estimators.times import as_times
+from tailproof.estimators.data.inputs import Columns, complete_rows, first_index
+from tailproof.estimators.data.notes import Notes
+from tailproof.estimators.data.record import Record
+from tailproof.estimators.data.times import as_times
 
 
 def _record_of(columns: Columns, times: Any) -> Record:

@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 
 from tailproof.core.types import Flags, Floats
-from tailproof.estimators.ranks import RankedColumn
-from tailproof.estimators.sample import RankedSample
+from tailproof.estimators.data.ranks import RankedColumn
+from tailproof.estimators.data.sample import RankedSample
 
 _END_SHARE = 0.1  # of the rows, at each end of a column
 _BLOCKS = (8, 32, 128)  # rows

@@ -12,7 +12,6 @@ from tailproof.core.text import listing, show
 from tailproof.core.types import Floats, Seed
 from tailproof.estimators.inference.bootstrap import NOT_RESAMPLED, Resampling
 from tailproof.estimators.inference.intervals import ConfidenceInterval
-from tailproof.estimators.stdf.methods import METHODS
 
 BEYOND_THE_END = "a threshold lies beyond the fitted upper end of its margin, which gives it probability 0"
 
@@ -65,6 +64,7 @@ class JointProbability(Result):
     _subject: str = field(repr=False)
     _uncertainty: Uncertainty = field(repr=False)
     _clusters: bool = field(default=False, repr=False)
+    _combination: str | None = field(default=None, repr=False)  # how the estimates at several m become one
 
     @documented
     def confidence_interval(
@@ -107,8 +107,8 @@ class JointProbability(Result):
             period += f" ({show(period_of(interval.high))} to {show(period_of(interval.low))})"
         period += "; such rows come in clusters, so events are further apart" * self._clusters
         threshold = f"m = {self.m}, " if self.m else ""
-        if self.m is None and self.method in METHODS:
-            threshold = f"{METHODS[self.method].combination} over m, "
+        if self.m is None and self._combination:
+            threshold = f"{self._combination} over m, "
         return [
             ("probability", self.value),
             ("interval", interval and interval._text()),

@@ -10,11 +10,11 @@ import numpy as np
 from tailproof.core.errors import InputError
 from tailproof.core.options import TIES, NanPolicy, Tails, Ties
 from tailproof.core.types import Integers, Seed, Table, Times
-from tailproof.estimators import inputs
-from tailproof.estimators.inputs import Columns
-from tailproof.estimators.ranks import RankedColumn, rank_columns
-from tailproof.estimators.sample import RankedSample, oriented, tail_of_columns
-from tailproof.estimators.timing import timed
+from tailproof.estimators.data import inputs
+from tailproof.estimators.data.inputs import Columns
+from tailproof.estimators.data.ranks import RankedColumn, rank_columns
+from tailproof.estimators.data.sample import RankedSample, oriented, tail_of_columns
+from tailproof.estimators.data.timing import timed
 
 MOST_COLUMNS = 300
 

@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 
 from tailproof.core.types import Floats
-from tailproof.estimators.joint.conditional import depths_where
+from tailproof.estimators.answers.conditional import depths_where
+from tailproof.estimators.answers.probability import TAILS
 from tailproof.estimators.joint.corner import Corner
 from tailproof.estimators.joint.fitted import Fitted
-from tailproof.estimators.joint.probability import TAILS
 from tailproof.estimators.joint.surface import Surface
 
 _RATIOS = np.linspace(0, 1, 17) ** 1.5  # closer near an axis, where a curve bends most in the data's units

@@ -11,12 +11,12 @@ from tailproof.core.errors import OutlierWarning
 from tailproof.core.options import LEVEL
 from tailproof.core.text import all_of
 from tailproof.core.types import Integers
-from tailproof.estimators.inputs import FEWEST_ROWS
+from tailproof.estimators.data.inputs import FEWEST_ROWS
+from tailproof.estimators.data.notes import Notes
+from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.joint.ladder import diagonal_ladder
 from tailproof.estimators.joint.posterior import Posterior
 from tailproof.estimators.joint.verdict import Verdict, verdict_of
-from tailproof.estimators.notes import Notes
-from tailproof.estimators.sample import RankedSample
 
 _ROWS_NAMED = 10
 

@@ -9,9 +9,9 @@ import numpy as np
 from tailproof.core.errors import InputError
 from tailproof.core.options import NAN_POLICY, NanPolicy
 from tailproof.core.types import Column, Floats, Integers, Table
-from tailproof.estimators.codes import likely_codes
-from tailproof.estimators.notes import Notes
-from tailproof.estimators.record import Record
+from tailproof.estimators.data.codes import likely_codes
+from tailproof.estimators.data.notes import Notes
+from tailproof.estimators.data.record import Record
 
 FEWEST_ROWS = 10
 

@@ -11,23 +11,23 @@ from tailproof.core.docstrings import documented
 from tailproof.core.options import CLUSTER_QUANTILE, EVENT, GIVEN, LEVEL, OF, Event, Tail
 from tailproof.core.text import chance_text, listing, show
 from tailproof.core.types import Duration, Numbers
+from tailproof.estimators.answers.counts import CountCheck, check_counts
 from tailproof.estimators.answers.curve import ReturnCurve, return_curve_of
 from tailproof.estimators.answers.events import Events, events_of
 from tailproof.estimators.answers.extremal_index import ExtremalIndex, extremal_index_at
+from tailproof.estimators.answers.joint_probability import JointProbability
 from tailproof.estimators.answers.lags import LagProfile, lag_profile_of, lagged
 from tailproof.estimators.answers.marginal import MarginalTail, marginal_tail
+from tailproof.estimators.answers.probability import probability_of
+from tailproof.estimators.answers.robustness import GrossOutliers
 from tailproof.estimators.answers.stress import StressedValue, conditional_quantile_of, shortfall_of
+from tailproof.estimators.answers.target import Target
 from tailproof.estimators.answers.volatility import VolatilityFilter, filter_volatility
-from tailproof.estimators.diagnostics.counts import CountCheck, check_counts
+from tailproof.estimators.data.notes import Notes
+from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.inference.intervals import ConfidenceInterval
 from tailproof.estimators.joint.fitted import Fitted
-from tailproof.estimators.joint.probability import probability_of
-from tailproof.estimators.joint.robustness import GrossOutliers
 from tailproof.estimators.joint.verdict import Verdict, verdict_text
-from tailproof.estimators.notes import Notes
-from tailproof.estimators.probability.result import JointProbability
-from tailproof.estimators.probability.target import Target
-from tailproof.estimators.sample import RankedSample
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

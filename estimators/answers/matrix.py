@@ -13,7 +13,7 @@ from tailproof.core.docstrings import documented
 from tailproof.core.errors import FitWarning, InputError
 from tailproof.core.text import percent
 from tailproof.core.types import Floats, Integers, Words
-from tailproof.estimators.notes import Notes
+from tailproof.estimators.data.notes import Notes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,14 +7,14 @@ import numpy as np
 
 from tailproof.core.errors import InputError
 from tailproof.core.types import Floats
+from tailproof.estimators.answers.joint_probability import BEYOND_THE_END, JointProbability, period_of
+from tailproof.estimators.answers.target import Target
+from tailproof.estimators.data.notes import Notes
 from tailproof.estimators.inference.bootstrap import Resampling
 from tailproof.estimators.inference.intervals import ConfidenceInterval, from_draws
 from tailproof.estimators.joint.corner import Corner
 from tailproof.estimators.joint.fitted import Fitted
 from tailproof.estimators.joint.serial import Serial
-from tailproof.estimators.notes import Notes
-from tailproof.estimators.probability.result import BEYOND_THE_END, JointProbability, period_of
-from tailproof.estimators.probability.target import Target
 
 TAILS = (1e-30, 1 - 1e-12)  # a corner is evaluated inside these
 _FAR_BEYOND = 1000  # times the number of rows

@@ -1,0 +1,1 @@
+"""Columns, ranks, ties and times, checked once."""

@@ -1,1 +1,0 @@
-"""Checks of whether an estimate can be trusted."""
