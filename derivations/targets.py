@@ -7,6 +7,7 @@ import sympy as sp
 from tailproof.derivations import (
     clusters,
     copulas,
+    counts,
     epd,
     epd_limits,
     eta_estimators,
@@ -173,6 +174,24 @@ def _joint_tail() -> list[Function]:
     ]
 
 
+def _counts() -> list[Function]:
+    d = counts
+    cell = (d.count, d.mean, d.strength)
+    return [
+        Function("binomial_angle", (d.share,), d.binomial_angle(), "The transform of a share with variance 1 / n."),
+        Function("share_at_angle", (d.angle,), d.share_at_angle(), "The inverse of binomial_angle."),
+        Function("poisson_root", (d.mean,), d.poisson_root(), "The transform of a count with variance 1."),
+        Function("mean_at_root", (d.root,), d.mean_at_root(), "The inverse of poisson_root."),
+        Function("cube_root_moments", (d.strength,), d.cube_root_moments(), "Of a gamma variable with mean 1."),
+        Function("binomial_deviance", (d.staying, d.leaving, d.share), d.binomial_deviance(), "Of one split."),
+        Function("factor_posterior", cell, d.factor_posterior(), "The mean and shape of a gamma factor on a count."),
+        Function("count_score", cell, d.count_score(), "The slope of the log likelihood in the log mean."),
+        Function("count_information", cell[1:], d.count_information(), "Fisher's information about the log mean."),
+        Function("rank_factor", (d.chi,), d.rank_factor(), "The variance of a ranked count, over its mean."),
+        Function("step_factor", (d.chi,), d.step_factor(), "The same for the change over a short step."),
+    ]
+
+
 def _clusters() -> list[Function]:
     d = clusters
     moments = (d.first_moment, d.second_moment)
@@ -192,6 +211,7 @@ MODULES: dict[str, Callable[[], list[Function]]] = {
     "stdf": _stdf,
     "ranking": _ranking,
     "joint_tail": _joint_tail,
+    "counts": _counts,
     "clusters": _clusters,
     "models": copulas.all_model_functions,
 }
