@@ -26,6 +26,7 @@ lint: $(READY)
 
 generate: $(READY)
 	$(BIN)/python -m tailproof.derivations.generate
+	$(BIN)/python -m tailproof.asymptotics.library.generate
 
 docs: $(READY)
 	$(BIN)/python docs/generate.py $(LOSS_ALAE)

@@ -117,3 +117,27 @@ def step_factor() -> sp.Expr:
     """The same for the rows that one short step adds. Each column admits one, which is joint with chance chi / 2."""
     mean = chi / 2  # also the mean square, as the count is 0 or 1
     return sp.factor((mean - mean**2) / mean)
+
+
+scale, widest_scale, score = sp.symbols("scale widest_scale score", positive=True)
+shift, correlation = sp.symbols("shift correlation", real=True)
+
+
+def depth_rate() -> sp.Expr:
+    """How many times deeper a far normal score is within one population than within the mixture.
+
+    The widest population makes the mixture's tail, and a normal depth grows as half the squared standard score.
+    """
+    return sp.limit(((score - shift) / scale) ** 2 / (score / widest_scale) ** 2, score, sp.oo)
+
+
+def normal_ray_exponent() -> sp.Expr:
+    """Minus the log of the normal density, to leading order, at the point that has these two depths."""
+    point = sp.Matrix([sp.sqrt(2 * rarer), sp.sqrt(2 * commoner)])
+    covariance = sp.Matrix([[1, correlation], [correlation, 1]])
+    return sp.factor((point.T * covariance.inv() * point)[0] / 2)
+
+
+def normal_ray_slope() -> sp.Expr:
+    """The slope of that exponent in the commoner depth. Unless it is positive, the rarer side alone sets the chance."""
+    return sp.factor(sp.diff(normal_ray_exponent(), commoner))

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from tailproof.asymptotics.elementary import exp, log
+from tailproof.asymptotics.elementary import exp, log, sqrt
 
 
 def log_curve(depth: Any, eta: Any, start: Any, tau: Any, bend: Any, hidden_share: Any, hidden_eta: Any) -> Any:
@@ -56,3 +56,19 @@ def rank_factor(chi: Any) -> Any:
 def step_factor(chi: Any) -> Any:
     """The same for the change over a short step."""
     return -1/2*(chi - 2)
+
+
+def depth_rate(scale: Any, widest_scale: Any) -> Any:
+    """A population's depth over the mixture's."""
+    return widest_scale**2*(1.0/(scale))**2
+
+
+def normal_ray_exponent(rarer: Any, commoner: Any, correlation: Any) -> Any:
+    """log P(U < t^a, V < t^b) / log t, if both bind."""
+    return -(-2*sqrt(commoner)*correlation*sqrt(rarer) + commoner + rarer)*(1.0/(correlation - 1))*(1.0/(correlation + 1))
+
+
+def normal_ray_slope(rarer: Any, commoner: Any, correlation: Any) -> Any:
+    """Positive where both sides bind."""
+    _0 = sqrt(commoner)
+    return (-_0 + correlation*sqrt(rarer))*(1.0/(correlation - 1))*(1.0/(correlation + 1))/_0

@@ -200,6 +200,20 @@ class Model(Sampler):
         with digits(_DIGITS + int(spare)):
             return np.vectorize(at, otypes=[float])(*self._point(given, UNIT, self.dimension))[()]
 
+    def _corner(self, first: Floats, second: Floats) -> Floats:
+        """Return P(1 - U < first, 1 - V < second), also for tail probabilities that 1 - U cannot hold as a float."""
+        from tailproof.core.precision import digits, mp
+
+        copula = self._precise_copula()
+
+        def at(x: float, y: float) -> float:
+            if max(x, y) == 1:
+                return min(x, y)
+            return float(mp.mpf(x) + mp.mpf(y) - 1 + copula(1 - mp.mpf(x), 1 - mp.mpf(y)))
+
+        with digits(_DIGITS):
+            return np.vectorize(at, otypes=[float])(first, second)
+
     @documented
     def cdf(self, *point: ArrayLike) -> Values:
         """The copula: P(U <= u, V <= v).

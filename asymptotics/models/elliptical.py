@@ -38,6 +38,9 @@ class _Elliptical(Model):
         """P(V <= v | U = u)."""
         raise NotImplementedError
 
+    def _corner(self, first: Floats, second: Floats) -> Floats:
+        return np.asarray(self.cdf(first, second))
+
     def _probability(self, given: tuple[Any, ...], above: bool) -> Any:
         def at(low: float, high: float) -> float:
             if low == 0 or high == 1:

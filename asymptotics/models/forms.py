@@ -58,6 +58,9 @@ class Survival(Model):
     def _reflected(self) -> Model:
         return self.model
 
+    def _corner(self, first: Floats, second: Floats) -> Floats:
+        return np.asarray(self.model.cdf(first, second))
+
     def _probability(self, given: tuple[ArrayLike, ...], above: bool) -> Values:
         return self.model._probability(tuple(1 - level for level in self._point(given, UNIT, 2)), not above)
 
