@@ -61,7 +61,7 @@ class Record:
         if not self.is_dated or self.step > 1.5 * DAY or np.ptp(self.times) < 4 * WEEK:
             return False
         slots = int(WEEK / np.clip(self.step, HOUR, DAY))
-        counts = np.bincount((self.times % WEEK * slots // WEEK).astype(np.intp), minlength=slots)
+        counts = np.bincount(np.floor(self.times * slots / WEEK).astype(np.intp) % slots, minlength=slots)
         return bool(counts.min() < _QUIET_SHARE * counts.mean())
 
     @cached_property
