@@ -160,21 +160,13 @@ def _ranking() -> list[Function]:
 def _joint_tail() -> list[Function]:
     d = joint_tail
     ray = (d.rarer, d.commoner, d.correlation)
-    corner = (d.rarer, d.commoner, d.log_q_between, d.log_q_commoner, d.blend)
     return [
-        Function("log_curve", (d.depth, *d.CURVE), d.log_curve(), "log q(t) - log q(1/2)."),
-        Function("first_exponent", d.CURVE, d.first_exponent(), "d log q / d log t at t = 1/2."),
-        Function("final_factor", d.CURVE[:4], d.final_factor(), "Positive for a curve that exists at every depth."),
-        Function("powered_curve", (d.depth, d.pair_log_curve, d.power), d.powered_curve(), "For more columns."),
-        Function("powered_exponent", (d.pair_exponent, d.power), d.powered_exponent(), "Its d log q / d log t."),
-        Function("logistic_exponent", (d.columns, d.dependence), d.logistic_exponent(), "log q / log t, if inverted."),
-        Function("matching_dependence", (d.columns, d.exponent), d.matching_dependence(), "Its inverse."),
         Function("depth_rate", (d.scale, d.widest_scale), d.depth_rate(), "A population's depth over the mixture's."),
         Function("normal_ray_exponent", ray, d.normal_ray_exponent(), "log P(U < t^a, V < t^b) / log t, if both bind."),
         Function("normal_ray_slope", ray, d.normal_ray_slope(), "Positive where both sides bind."),
-        Function("log_corner", corner, d.log_corner(), "log P(U < x, V < y), from q at sqrt(x y) and at y."),
-        Function("rank_factor", (d.chi,), d.rank_factor(), "The variance of a ranked count, over its mean."),
-        Function("step_factor", (d.chi,), d.step_factor(), "The same for the change over a short step."),
+        Function("powered_curve", (d.depth, d.pair_log_chance, d.power), d.powered_curve(), "For more columns."),
+        Function("powered_exponent", (d.pair_exponent, d.power), d.powered_exponent(), "Its d log q / d log t."),
+        Function("matching_dependence", (d.columns, d.exponent), d.matching_dependence(), "Of an inverted logistic."),
     ]
 
 

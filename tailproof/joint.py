@@ -22,8 +22,8 @@ def joint_tail(
 ) -> JointTail:
     """Do two risks blow up together? One fit gives eta, a verdict and joint probabilities, with nothing to tune.
 
-    It counts the rows that are extreme in every column at many depths, and averages over thousands of tail curves
-    by how well each explains those counts.
+    It counts the rows that are extreme at many depths, and averages over thousands of copulas by how well each
+    explains those counts. Mixtures of two populations are among them, so dependence may grow with rarity.
 
     Parameters
     ----------

@@ -29,7 +29,7 @@ from tailproof.core.options import (
     Ties,
 )
 from tailproof.core.types import Seed, Table, Times
-from tailproof.estimators.answers.all_pairs import survey
+from tailproof.estimators.answers.all_pairs import fit_all_pairs
 from tailproof.estimators.answers.matrix import TailDependenceMatrix
 from tailproof.estimators.data.pairs import RankedPairs
 from tailproof.progress import progress_of
@@ -103,8 +103,8 @@ def tail_dependence_matrix(
         if is_tuned:
             raise InputError("the joint tail has no m, alpha, rho, margins or bootstrap; leave them out, or choose epd")
         pairs = RankedPairs(data, nan_policy, TAILS.checked(tail), ties, rng, times)
-        with progress_of("counting and weighing pairs", 2 * len(pairs.places), progress) as advance:
-            return survey(pairs, ROBUST.checked(robust), level, advance)
+        with progress_of("pairs", len(pairs.places), progress) as advance:
+            return fit_all_pairs(pairs, ROBUST.checked(robust), level, advance)
     if robust or times is not None:
         raise InputError(
             "robust and times belong to the joint tail; for the papers' estimators use alpha and block_length"

@@ -2,60 +2,7 @@
 
 from typing import Any
 
-from tailproof.asymptotics.elementary import exp, log, sqrt
-
-
-def log_curve(depth: Any, eta: Any, start: Any, tau: Any, bend: Any, hidden_share: Any, hidden_eta: Any) -> Any:
-    """log q(t) - log q(1/2)."""
-    _0 = depth*(1.0/(hidden_eta))
-    _1 = (1.0/(eta))
-    return -_0 + log(hidden_share + (1 - hidden_share)*exp(_0 - _1*depth + (1.0/(bend))*log(-_1*bend*(1 - exp(-depth*tau))*(eta - start)*(1.0/(start))*(1.0/(tau)) + 1)))
-
-
-def first_exponent(eta: Any, start: Any, tau: Any, bend: Any, hidden_share: Any, hidden_eta: Any) -> Any:
-    """d log q / d log t at t = 1/2."""
-    return (-hidden_eta*hidden_share + hidden_eta + hidden_share*start)*(1.0/(hidden_eta))*(1.0/(start))
-
-
-def final_factor(eta: Any, start: Any, tau: Any, bend: Any) -> Any:
-    """Positive for a curve that exists at every depth."""
-    return -bend*(eta - start)*(1.0/(eta))*(1.0/(start))*(1.0/(tau)) + 1
-
-
-def powered_curve(depth: Any, pair_log_curve: Any, power: Any) -> Any:
-    """For more columns."""
-    return -depth + power*(depth + pair_log_curve)
-
-
-def powered_exponent(pair_exponent: Any, power: Any) -> Any:
-    """Its d log q / d log t."""
-    return -power*(1 - pair_exponent) + 1
-
-
-def logistic_exponent(columns: Any, s: Any) -> Any:
-    """log q / log t, if inverted."""
-    return columns**s
-
-
-def matching_dependence(columns: Any, exponent: Any) -> Any:
-    """Its inverse."""
-    return (1.0/(log(columns)))*log(exponent)
-
-
-def log_corner(rarer: Any, commoner: Any, log_q_between: Any, log_q_commoner: Any, blend: Any) -> Any:
-    """log P(U < x, V < y), from q at sqrt(x y) and at y."""
-    _0 = log((-2*log_q_between*(1.0/(commoner + rarer)))**(1.0/(log(2))))
-    return -blend*rarer*((commoner*(1.0/(rarer)))**(1.0/(_0)) + 1)**_0 + (1 - blend)*(commoner + log_q_commoner - rarer)
-
-
-def rank_factor(chi: Any) -> Any:
-    """The variance of a ranked count, over its mean."""
-    return (1/2)*(chi - 2)*(chi - 1)
-
-
-def step_factor(chi: Any) -> Any:
-    """The same for the change over a short step."""
-    return -1/2*(chi - 2)
+from tailproof.asymptotics.elementary import log, sqrt
 
 
 def depth_rate(scale: Any, widest_scale: Any) -> Any:
@@ -72,3 +19,18 @@ def normal_ray_slope(rarer: Any, commoner: Any, correlation: Any) -> Any:
     """Positive where both sides bind."""
     _0 = sqrt(commoner)
     return (-_0 + correlation*sqrt(rarer))*(1.0/(correlation - 1))*(1.0/(correlation + 1))/_0
+
+
+def powered_curve(depth: Any, pair_log_chance: Any, power: Any) -> Any:
+    """For more columns."""
+    return -depth + power*(depth + pair_log_chance)
+
+
+def powered_exponent(pair_exponent: Any, power: Any) -> Any:
+    """Its d log q / d log t."""
+    return -power*(1 - pair_exponent) + 1
+
+
+def matching_dependence(columns: Any, exponent: Any) -> Any:
+    """Of an inverted logistic."""
+    return (1.0/(log(columns)))*log(exponent)

@@ -1,28 +1,25 @@
-"""The joint tail of every pair of a table's columns."""
+"""Eta and the verdict of the joint tail, for every pair of a table's columns."""
 
-import itertools
+from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-import numpy as np
-
+from tailproof.asymptotics.joint_settings import SETTINGS
 from tailproof.core.errors import InputError, SerialWarning
 from tailproof.core.text import listing
-from tailproof.estimators.answers.fit import GIVE_TIMES, is_sparse, require_trend
+from tailproof.estimators.answers.fit import GIVE_TIMES, checked_counts, is_sparse
 from tailproof.estimators.answers.matrix import Cell, TailDependenceMatrix, assembled
-from tailproof.estimators.answers.robustness import fits_disagree, without_rows
+from tailproof.estimators.answers.robustness import SEPARATE, fits_disagree, without_rows
 from tailproof.estimators.data.notes import Notes
 from tailproof.estimators.data.pairs import RankedPairs
-from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.inference.memory import clusters_in_row_order, is_sorted
-from tailproof.estimators.joint.batch import Summary, summarise
-from tailproof.estimators.joint.gross import gross_rows, have_gross_rows
-from tailproof.estimators.joint.ladder import diagonal_ladder
-from tailproof.estimators.joint.posterior import Steps
+from tailproof.estimators.joint.counting import Counts
+from tailproof.estimators.joint.likelihood import batch_key
+from tailproof.estimators.joint.separate import separate_rows
 from tailproof.estimators.joint.serial import Serial
-from tailproof.estimators.joint.verdict import agreed_verdict
+from tailproof.estimators.joint.weighing import Weighing, weigh
 
-_MOST_COUNTS_AT_ONCE = 2_000_000
+_PAIRS_AT_ONCE = 64  # their weights fit in a processor's cache
 _NAMES_SHOWN = 3
 
 _Place = tuple[int, int]
@@ -30,70 +27,55 @@ _Place = tuple[int, int]
 
 @dataclass(frozen=True, eq=False)
 class _Counted:
-    """`cleaned` is without the pair's gross outliers, if it has any."""
+    """The counts of one pair, and those without its rows that stand apart, if it has any."""
 
-    steps: Steps
-    cleaned: Steps | None = None
-
-
-def _steps(sample: RankedSample, serial: Serial) -> Steps:
-    ladder = diagonal_ladder(sample)
-    require_trend(sample, ladder)
-    return serial.steps(sample, ladder)
+    whole: Counts
+    cleaned: Counts | None
 
 
-def _counted(pairs: RankedPairs, place: _Place) -> _Counted | InputError:
-    try:
-        sample = pairs.sample(*place)
-        serial = Serial() if sample.columns.record is None else Serial.of(sample)
-        steps = _steps(sample, serial)
-    except InputError as error:
-        return error
-    cleaned = without_rows(sample, gross_rows(sample, float(np.ravel(steps.inflation)[-1])))
-    return _Counted(steps, None if cleaned is None else _steps(cleaned, serial))
+def _counted(pairs: RankedPairs, place: _Place) -> _Counted:
+    sample = pairs.sample(*place)
+    serial = Serial.of(sample)
+    counts = checked_counts(sample, serial)
+    cleaned = without_rows(sample, separate_rows(sample, counts.tail_inflation, SETTINGS))
+    return _Counted(counts, None if cleaned is None else serial.counts(cleaned))
 
 
-def _counted_quickly(pairs: RankedPairs) -> Iterator[tuple[_Place, _Counted]]:
-    """The pairs with no ties, gaps, times or gross outliers. They share one ladder."""
-    ranks = pairs.plain_ranks()
-    places = list(itertools.combinations(ranks, 2))
-    if not places:
-        return
-    ladder = diagonal_ladder(pairs.sample(*places[0]))
-    at_once = _MOST_COUNTS_AT_ONCE // ladder.n + 1
-    for first in range(0, len(places), at_once):
-        batch = places[first : first + at_once]
-        tallies = [np.bincount(np.maximum(ranks[i], ranks[j]))[: ladder.n // 2 + 1] for i, j in batch]
-        within = np.cumsum(tallies, axis=1)
-        for place, counts, is_gross in zip(
-            batch, within[:, ladder.ranks[0]], have_gross_rows(within.astype(float), ladder.n), strict=True
-        ):
-            if not is_gross:
-                yield place, _Counted(Steps(replace(ladder, counts=counts)))
+def _weighed(samples: list[Counts]) -> dict[Counts, Weighing]:
+    """Weigh the library for each sample, with one matrix product for all whose bands are alike."""
+    batches = defaultdict(list)
+    for counts in samples:
+        batches[batch_key(counts)].append(counts)
+    return {
+        counts: weighing
+        for batch in batches.values()
+        for counts, weighing in zip(batch, weigh(batch, SETTINGS), strict=True)
+    }
 
 
-def _cell(counted: _Counted, fit: Summary, cleaned: Summary | None, robust: bool) -> Cell:
-    """As `fit_joint_tail` concludes."""
-    ladder = (counted.cleaned if robust and counted.cleaned else counted.steps).ladder
-    warned = ["the fit rests mostly on the prior, for lack of joint rows"] * is_sparse(ladder)
-    low, high = fit.bounds
-    verdict = fit.verdict
-    if cleaned is not None:
-        both = (fit, cleaned)
-        disagree = fits_disagree(
-            [each.eta for each in both], [each.usual_bounds for each in both], [verdict, cleaned.verdict]
-        )
-        if disagree:
-            warned.append(f"eta is {fit.eta:.2f} with a few gross outliers, and {cleaned.eta:.2f} without them")
-            low = min(low, cleaned.bounds[0])
-            high = max(high, cleaned.bounds[1])
-        verdict = agreed_verdict(verdict, cleaned.verdict)
-        if robust:
-            fit = cleaned
-            low, high = cleaned.bounds
-            verdict = cleaned.verdict
+def _cell(counted: _Counted, weighed: dict[Counts, Weighing], robust: bool, level: float) -> Cell:
+    """Conclude for one pair as `fit_joint_tail` does."""
+    counts = counted.cleaned if robust and counted.cleaned else counted.whole
+    warned = ["the fit rests mostly on the prior, for lack of joint rows"] * is_sparse(counts.diagonal)
+    if counted.cleaned and fits_disagree(weighed[counted.whole], weighed[counted.cleaned]):
+        with_them, without = (weighed[each].posterior.eta for each in (counted.whole, counted.cleaned))
+        warned.append(f"{SEPARATE}: eta is {with_them:.2f} with those rows, and {without:.2f} in the robust fit")
+    fit = weighed[counts]
     warned += ["observed and fitted counts disagree"] * (not fit.agrees)
-    return Cell(fit.eta, low, high, int(ladder.counts[0]), ladder.n, "converged", verdict, tuple(warned))
+    low, high = fit.posterior.eta_bounds(level)
+    joint_rows = int(counts.diagonal.counts[0])
+    return Cell(fit.posterior.eta, low, high, joint_rows, counts.n, "converged", fit.verdict, tuple(warned))
+
+
+def _cells(pairs: RankedPairs, places: list[_Place], robust: bool, level: float) -> Iterator[tuple[_Place, Cell]]:
+    counted = {}
+    for place in places:
+        try:
+            counted[place] = _counted(pairs, place)
+        except InputError as error:
+            yield place, Cell(warned=(str(error),))
+    weighed = _weighed([counts for each in counted.values() for counts in (each.whole, each.cleaned) if counts])
+    yield from ((place, _cell(each, weighed, robust, level)) for place, each in counted.items())
 
 
 def _warn_of_clusters(pairs: RankedPairs, notes: Notes) -> None:
@@ -104,24 +86,16 @@ def _warn_of_clusters(pairs: RankedPairs, notes: Notes) -> None:
         notes.warn(f"in {listing(names[:_NAMES_SHOWN] + more)}, {GIVE_TIMES}", SerialWarning)
 
 
-def survey(pairs: RankedPairs, robust: bool, level: float, advance: Callable[[int], None]) -> TailDependenceMatrix:
-    """`advance` gets two steps for each pair: one when it is counted, and one when it is weighed."""
+def fit_all_pairs(
+    pairs: RankedPairs, robust: bool, level: float, advance: Callable[[int], None]
+) -> TailDependenceMatrix:
+    """Fit every pair. `advance` is told how many more are done."""
     notes = Notes(opening=pairs.notes)
     if not pairs.has_times:
         _warn_of_clusters(pairs, notes)
-    counted: dict[_Place, _Counted] = dict(_counted_quickly(pairs))
-    advance(len(counted))
     cells: dict[_Place, Cell] = {}
-    for place in [place for place in pairs.places if place not in counted]:
-        found = _counted(pairs, place)
-        if isinstance(found, InputError):
-            cells[place] = Cell(warned=(str(found),))
-        else:
-            counted[place] = found
-        advance(1 + (place in cells))
-    fits = summarise([each.steps for each in counted.values()], level, advance)
-    cleaned = {place: each.cleaned for place, each in counted.items() if each.cleaned is not None}
-    cleaned_fits = dict(zip(cleaned, summarise(list(cleaned.values()), level, lambda _: None), strict=True))
-    for (place, each), fit in zip(counted.items(), fits, strict=True):
-        cells[place] = _cell(each, fit, cleaned_fits.get(place), robust)
+    for first in range(0, len(pairs.places), _PAIRS_AT_ONCE):
+        places = pairs.places[first : first + _PAIRS_AT_ONCE]
+        cells.update(_cells(pairs, places, robust, level))
+        advance(len(places))
     return assembled(pairs.names, dict(sorted(cells.items())), "joint-tail", level, notes)

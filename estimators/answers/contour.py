@@ -1,69 +1,83 @@
-"""The pairs of tail probabilities that are exceeded together with one chance, found along rays."""
+"""The pairs of tail probabilities at which a surface has one chance, found along rays."""
 
-from dataclasses import dataclass
-from typing import Self
+from collections.abc import Callable
 
 import numpy as np
 
-from tailproof.core.types import Floats
-from tailproof.estimators.answers.conditional import depths_where
-from tailproof.estimators.answers.probability import TAILS
-from tailproof.estimators.joint.corner import Corner
-from tailproof.estimators.joint.fitted import Fitted
-from tailproof.estimators.joint.surface import Surface
+from tailproof.core.types import Flags, Floats
+from tailproof.estimators.joint.interface import DRAWS, Surface
 
 _RATIOS = np.linspace(0, 1, 17) ** 1.5  # closer near an axis, where a curve bends most in the data's units
-_GRID = 12
-_LEAST_REACH = 1 / 12  # of that under perfect dependence
+_MOST_STEPS = 60
+_ESTIMATE_TOLERANCE = 3e-3  # in the log chance
+_DRAW_TOLERANCE = 0.02
+_ROUGH_TOLERANCE = 0.1
 
 # Each row holds the two depths, over the greater. They run from the second column alone to the first alone.
 RAYS = np.r_[np.c_[_RATIOS, np.ones_like(_RATIOS)], np.c_[np.ones_like(_RATIOS), _RATIOS][-2::-1]]
+DIAGONAL_RAY = len(_RATIOS) - 1
 
 
-def ray_tails(ray: Floats, reach: float) -> Floats:
-    return np.clip(np.exp(-reach * ray), *TAILS)
+def _roots(
+    chances_at: Callable[[Floats], Floats], chance: float, least: Floats, tolerance: float, guess: Floats | None = None
+) -> Floats:
+    """Find the depths, from `least` on, at which falling chances reach this one, by the Illinois method.
+
+    No corner is likelier than its rarer side, which bounds each depth from above.
+    """
+
+    def excess(depths: Floats) -> Floats:
+        return np.log(np.maximum(chances_at(depths), np.finfo(float).tiny) / chance)
+
+    kept, latest = least, np.full(least.shape, -np.log(chance))
+    at_kept, at_latest = excess(kept), excess(latest)
+    latest = np.where(at_kept <= 0, least, latest)
+    at_latest = np.where(at_kept <= 0, 0, at_latest)
+    for step in range(_MOST_STEPS):
+        is_open = np.abs(at_latest) > tolerance
+        if not is_open.any():
+            break
+        trial = latest + (kept - latest) * is_open * at_latest / np.where(is_open, at_latest - at_kept, 1)
+        if guess is not None and not step:
+            trial = np.where(is_open, guess.clip(kept, latest), latest)
+        at_trial = np.where(is_open, excess(trial), at_latest)
+        has_crossed = at_trial * at_latest < 0
+        kept = np.where(has_crossed, latest, kept)
+        at_kept = np.where(has_crossed, at_latest, at_kept / 2)
+        latest, at_latest = trial, at_trial
+    return latest
 
 
-def rough_reach(fitted: Fitted, ray: Floats, chance: float) -> float:
-    """From the curves alone."""
-    if not ray.all():
-        return -float(np.log(chance))
-    reaches = -np.log(chance) * np.geomspace(_LEAST_REACH, 1, _GRID)
-    logs, _ = Surface(fitted.posterior, ()).log_corners(-ray[:, None, None] * reaches[:, None])
-    return float(depths_where(reaches, np.median(logs, axis=1, keepdims=True), np.log(chance))[0])
+def rough_depths(surface: Surface, chance: float) -> Floats:
+    """Return depths of both columns (rows), on each ray, at which the estimate is near this chance."""
+    least = np.zeros(len(RAYS))
+    return RAYS.T * _roots(lambda reach: surface.estimate(np.exp(-RAYS.T * reach)), chance, least, _ROUGH_TOLERANCE)
 
 
-def _reaches(fitted: Fitted, ray: Floats, chances: Floats) -> tuple[Floats, float]:
-    """For the estimate and each draw, at its own chance; and the inflation of a count there."""
-    furthest = -np.log(chances)  # no corner is likelier than its rarer side
-    if not ray.all():
-        return furthest, fitted.serial.of_column(fitted.sample.ranked[int(ray.argmax())], fitted.sample.n / 100)
-    rough = rough_reach(fitted, ray, chances[0])
-    corner = Corner(fitted, ray_tails(ray, rough))
-    grid = np.geomspace(rough / 2.5, furthest.max(), _GRID)
-    logs = np.array([np.minimum(np.append(*corner.logs(ray_tails(ray, reach))), -reach) for reach in grid])
-    return depths_where(grid, np.minimum.accumulate(logs), -furthest), corner.inflation
+def drawn_depths(surface: Surface, chance: float) -> Floats:
+    """Return the depths at which each draw has this chance, by column, ray and draw."""
+    rays = RAYS.T[..., None]
+    least = np.zeros((len(RAYS), DRAWS))
+    return rays * _roots(lambda reach: surface.draws(np.exp(-rays * reach)), chance, least, _DRAW_TOLERANCE)
+
+
+def completed_depths(surface: Surface, chance: float, rough: Floats, tails: Floats, is_rarer: Flags) -> Floats:
+    """Return, for each ray, the rarer column's depth at which the estimate has this chance, given the other's tail.
+
+    It stays on its own side of the diagonal, also where ties make the other column rarer than was asked.
+    """
+
+    def chances_at(depths: Floats) -> Floats:
+        return surface.estimate(np.where(is_rarer, np.exp(-depths), tails))
+
+    least = np.full(len(RAYS), _RATIOS[-2] * rough[0, DIAGONAL_RAY])
+    return _roots(chances_at, chance, least, _ESTIMATE_TOLERANCE, guess=rough.max(axis=0))
 
 
 def monotone(points: Floats) -> Floats:
-    """The nearest points whose first coordinate rises while the second falls. Each ray has its own noise."""
-    from scipy.optimize import isotonic_regression
+    """Return the points with a first coordinate that never falls, and a second that never rises.
 
-    first, second = points.T
-    return np.c_[isotonic_regression(first).x, isotonic_regression(second, increasing=False).x]
-
-
-@dataclass(frozen=True, eq=False)
-class Contour:
-    """`depths` has axes for the ray, the column, and the estimate followed by its draws."""
-
-    depths: Floats
-    inflation: Floats
-
-    @classmethod
-    def of(cls, fitted: Fitted, chances: Floats) -> Self:
-        """`chances` has a row for each ray: the estimate's, and then each draw's."""
-        reaches, inflation = zip(*(_reaches(fitted, *each) for each in zip(RAYS, chances, strict=True)), strict=True)
-        depths = RAYS[:, :, None] * np.array(reaches)[:, None, :]
-        depths += (monotone(depths[..., 0]) - depths[..., 0])[..., None]
-        return cls(np.maximum(depths, 0), np.array(inflation))
+    Each is halfway between the least and the greatest such points that enclose the given ones.
+    """
+    rising = points * [1, -1]
+    return (np.maximum.accumulate(rising) + np.minimum.accumulate(rising[::-1])[::-1]) / 2 * [1, -1]

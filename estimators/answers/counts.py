@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tailproof.asymptotics.generated.counts import mean_at_root, poisson_root
 from tailproof.core import checks
 from tailproof.core.display import Result, TableColumns, View, plotter
 from tailproof.core.docstrings import documented
 from tailproof.core.options import LEVEL
 from tailproof.core.text import all_of, p_text
 from tailproof.core.types import Floats, Integers
-from tailproof.estimators.joint.posterior import DISAGREEMENT, Posterior, count_dispersion
+from tailproof.estimators.answers.fitted import Fitted
+from tailproof.estimators.joint.serial import count_dispersion
+from tailproof.estimators.joint.weighing import DISAGREEMENT
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,13 +33,13 @@ class CountCheck(Result):
     levels : ndarray
         The quantile levels, the same for all columns unless ties part them.
     observed, fitted : ndarray
-        How many rows are beyond each level in every column, and how many the curves expect, given the first count.
+        How many rows are beyond each level in every column, and how many the fitted surface expects.
     low, high : ndarray
         Where 95% of observed counts would lie, at each level on its own.
     independent : ndarray
         How many rows independent columns would put there.
     p_value : float
-        Of the deviance of all the steps from one level to the next.
+        Of the counts against the library's copulas, before these are drawn towards them.
     agrees : bool
         Whether that is at least 1%.
     """
@@ -90,23 +93,22 @@ class CountCheck(Result):
         return plotter("joint.observed_against_fitted")(self, ax)
 
 
-def check_counts(posterior: Posterior, level: float = LEVEL.default) -> CountCheck:
-    """Of the best smooth curves, also where the fit has had to trust them less."""
-    if posterior.steps.roughness > 1:
-        posterior = Posterior.of(replace(posterior.steps, roughness=1.0))
-    steps = posterior.steps
-    ladder = steps.ladder
-    fitted = ladder.n * posterior.mean_q
-    p_value = posterior.p_value
-    # A count's square root is nearly normal.
-    dispersion = steps.inflation * count_dispersion(fitted, ladder.ranks.min(axis=0))
-    variance = (dispersion + fitted * np.r_[0, steps.curve_variance.cumsum()]) / 4
-    reach = checks.normal_quantile(level) * np.sqrt(variance)
-    low = np.maximum(np.sqrt(fitted) - reach, 0) ** 2
-    high = np.minimum((np.sqrt(fitted) + reach) ** 2, ladder.ranks.min(axis=0))
-    tails = np.exp(ladder.log_t)
-    independent = ladder.n * tails**ladder.columns
-    agrees = p_value >= DISAGREEMENT
+def check_counts(fitted: Fitted, p_value: float, level: float = LEVEL.default) -> CountCheck:
+    """Hold the fitted surface against the rows in each corner of the diagonal."""
+    diagonal = fitted.counts.diagonal
+    expected = diagonal.n * fitted.dependence.chances().estimate(diagonal.tails)
+    shorter = diagonal.sides.min(axis=0)
+    reach = checks.normal_quantile(level) * np.sqrt(fitted.counts.inflation * count_dispersion(expected, shorter))
     return CountCheck(
-        1 - tails, ladder.counts, fitted, low, high, independent, p_value, agrees, ladder.n, ladder.columns, level
+        levels=1 - np.exp(np.log(diagonal.tails).mean(axis=0)),
+        observed=diagonal.counts,
+        fitted=expected,
+        low=mean_at_root(np.maximum(poisson_root(expected) - reach, 0)),
+        high=np.clip(mean_at_root(poisson_root(expected) + reach), expected, np.maximum(shorter, expected)),
+        independent=diagonal.n * diagonal.tails.prod(axis=0),
+        p_value=p_value,
+        agrees=p_value >= DISAGREEMENT,
+        _rows=diagonal.n,
+        _columns=diagonal.columns,
+        _level=level,
     )

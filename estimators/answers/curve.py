@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,26 +16,29 @@ from tailproof.core.errors import FitWarning, InputError
 from tailproof.core.options import LEVEL
 from tailproof.core.text import listing, rough, show
 from tailproof.core.types import Floats, Integers
-from tailproof.estimators.answers.contour import RAYS, Contour, monotone, ray_tails, rough_reach
-from tailproof.estimators.answers.events import warn_if_short
+from tailproof.estimators.answers.contour import (
+    DIAGONAL_RAY,
+    RAYS,
+    completed_depths,
+    drawn_depths,
+    monotone,
+    rough_depths,
+)
+from tailproof.estimators.answers.events import is_surprising, warn_if_short, years_watched
+from tailproof.estimators.answers.fitted import Fitted
 from tailproof.estimators.answers.probability import warn_if_far
 from tailproof.estimators.data.notes import Notes
-from tailproof.estimators.data.record import Record, Span
+from tailproof.estimators.data.record import Span
 from tailproof.estimators.data.sample import RankedSample
-from tailproof.estimators.data.times import YEAR
 from tailproof.estimators.inference.clusters import checked_gap, event_edges
 from tailproof.estimators.inference.intervals import ConfidenceInterval, band_from_draws
-from tailproof.estimators.joint.fitted import Fitted
-from tailproof.estimators.joint.posterior import DRAWS
-from tailproof.estimators.joint.sizes import EventSize
+from tailproof.estimators.joint.interface import Surface
 from tailproof.estimators.margins.margin import Margin
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _CHANCES = checks.Range(1e-15, 0.25, "[]")
-_SURPRISE = 0.001  # at one point, on one side; a curve has about five independent points
-_RAYS_AVERAGED = 5
 _MOST_SHOWN = 9
 
 
@@ -70,8 +75,13 @@ class ReturnCurve(Result):
     agrees: bool
     notes: tuple[str, ...]
     _sample: RankedSample = field(repr=False)
-    _draws: Floats = field(repr=False)  # by point, column and draw, with the chosen tails at the top
+    _draw: Callable[[], Floats] = field(repr=False)
     _inflation: Floats = field(repr=False)  # of each observed count's variance
+
+    @cached_property
+    def _draws(self) -> Floats:
+        """Each draw's curve, with the chosen tails at the top. It is found only when a band is asked for."""
+        return self._draw()
 
     @documented
     def confidence_interval(self, level: float = LEVEL.default) -> ConfidenceInterval[Floats]:
@@ -134,7 +144,7 @@ class ReturnCurve(Result):
         return "once a year" if self.years == 1 else f"once in {show(self.years)} years"
 
     def _count_range(self, level: float) -> Floats:
-        """Where this share of counts would lie, at each point on its own."""
+        """Return where this share of counts would lie, at each point on its own."""
         from scipy import stats
 
         shares = np.array([[(1 - level) / 2], [(1 + level) / 2]])
@@ -169,55 +179,60 @@ class ReturnCurve(Result):
         return {"x": self.x, "y": self.y, **ends, "observed": self.observed, "expected": self.expected}
 
 
-def _smoothed(values: Floats) -> Floats:
-    """Over neighbouring rays, on a log scale."""
-    padded = np.pad(np.log(values), [(_RAYS_AVERAGED // 2,) * 2, (0, 0)], mode="reflect")
-    return np.exp(np.lib.stride_tricks.sliding_window_view(padded, _RAYS_AVERAGED, axis=0).mean(axis=-1))
-
-
-def _chances_for_years(fitted: Fitted, record: Record, gap: Span, years: float) -> tuple[Floats, Floats]:
-    """For each ray, the chance of one row with its draws, and the events to expect in the record."""
-    n = fitted.sample.n
-    events = float(record.watched().sum() / YEAR / years)
-    _require_reachable(events / n, years)
-    chances = []
-    expected = []
-    for ray in RAYS:
-        tails = ray_tails(ray, rough_reach(fitted, ray, events / n))
-        size = EventSize.towards(fitted.sample, record, gap, tails, events)
-        single = size.years / years / n
-        chance = single * size.at(single * size.at(single))
-        chances.append(single * np.r_[size.at(chance), size.draws(chance)])
-        expected.append(size.years / years)
-    smooth = _smoothed(np.array(chances))
-    _require_reachable(float(smooth[:, 0].max()), years)
-    return np.minimum(smooth, 0.5), np.array(expected)
-
-
-def _require_reachable(chance: float, years: float) -> None:
-    if not _CHANCES.low <= chance <= _CHANCES.high:
-        remedy = "no extreme; give more years" if chance > _CHANCES.high else "beyond any fit; give fewer years"
+def _require_reachable(starts: Surface, chance: float, years: float) -> None:
+    """Refuse a return period that is beyond any fit, or shorter than that of a column's least extreme events."""
+    commonest = starts.estimate(np.array([[_CHANCES.high, 1], [1, _CHANCES.high]])).min()
+    if not _CHANCES.low <= chance <= commonest:
+        remedy = "no extreme; give more years" if chance > commonest else "beyond any fit; give fewer years"
         raise InputError(f"once in {years:g} years is a chance of {chance:.2g} for one row, which is {remedy}")
 
 
 def _counts(margins: list[Margin], points: Floats, gap: Span | None, beyond: np.ufunc) -> Integers:
-    found = (np.flatnonzero(beyond(margins[0].column, x) & beyond(margins[1].column, y)) for x, y in points)
+    """Count the rows, or with a gap the events, that are beyond each point."""
+    first, second = (margin.column for margin in margins)
+    middle = points[DIAGONAL_RAY]
+    (near,) = np.nonzero((first >= middle[0]) | (second >= middle[1]))  # the curve is monotone
+    first, second = first[near], second[near]
+    found = (near[beyond(first, x) & beyond(second, y)] for x, y in points)
     return np.array([len(rows) if gap is None else len(event_edges(rows, gap)) - 1 for rows in found])
 
 
-def _agree(observed: Integers, with_ties: Integers, expected: Floats, inflation: Floats) -> bool:
-    """Rows that equal a point may count either way."""
-    from scipy import special
+def _points(fitted: Fitted, surface: Surface, chance: float, margins: list[Margin]) -> tuple[Floats, Floats]:
+    """Return the curve's points in the data's units, and the tail probabilities of each column (rows) there.
 
-    means = expected / inflation
-    too_many = special.gammainc(np.maximum(observed / inflation, 1e-9), means)
-    too_few = special.gammaincc(with_ties / inflation + 1, means)
-    return bool(min(too_many.min(), too_few.min()) >= _SURPRISE)
+    Inside the data a column has only some chances to offer. So the commoner column takes its nearest value first,
+    and the rarer one is solved for the chance that this value really has.
+    """
+    depths = rough_depths(surface, chance)
+    is_first_rarer = RAYS[:, 0] > RAYS[:, 1]
+    is_first_rarer[DIAGONAL_RAY] = fitted.places[0] == 0
+    is_rarer = np.array([is_first_rarer, ~is_first_rarer])
+    offered = np.array([margin.nearest_chances(tails) for margin, tails in zip(margins, np.exp(-depths), strict=True)])
+    rarer = completed_depths(surface, chance, depths, offered, is_rarer)
+    tails = np.exp(-np.where(is_rarer, rarer, depths))
+    values = [margin.nearest_quantiles(own) for margin, own in zip(margins, tails, strict=True)]
+    return monotone(np.transpose(values)), tails
+
+
+def _drawn_points(surface: Surface, chance: float, margins: list[Margin]) -> Floats:
+    """Return each draw's curve in the data's units, by point, column and draw."""
+    tails = np.exp(-drawn_depths(surface, chance))
+    return np.stack([margin.quantile_draws(own) for margin, own in zip(margins, tails, strict=True)], axis=1)
+
+
+def _row_inflation(fitted: Fitted, expected: float) -> Floats:
+    """Return the inflation of the rows beyond each point, which runs from a column's own to that of both."""
+    first, second = (
+        fitted.serial.of_column(column, max(expected, fitted.sample.n / 100)) for column in fitted.sample.ranked
+    )
+    both = float(fitted.counts.inflation_at(expected))
+    return np.interp(RAYS[:, 0] - RAYS[:, 1], [-1, 0, 1], [second, both, first])
 
 
 def return_curve_of(
     fitted: Fitted, probability: float | None, years: float | None, gap: object, m: int | None, notes: Notes
 ) -> ReturnCurve:
+    """Find the points at which the fitted surface has one chance: that of an extreme row, or of an event's start."""
     fitted.require_pair("a return curve")
     sample = fitted.sample
     if (probability is None) == (years is None):
@@ -226,32 +241,42 @@ def return_curve_of(
     if years is None:
         if gap is not None:
             raise InputError("a gap defines events, and a probability counts rows; give years, or leave out the gap")
-        probability = _CHANCES.number("probability", probability)
-        chances = np.full((len(RAYS), 1 + DRAWS), probability)
-        expected = chances[:, 0] * sample.n
+        chance = probability = _CHANCES.number("probability", probability)
+        surface = fitted.dependence.chances()
+        inflation = _row_inflation(fitted, chance * sample.n)
     else:
         years = checks.POSITIVE.number("years", years)
         record = sample.record_for("a curve for years", needs_dates=True)
-        span = checked_gap(sample, record, gap, fitted.has_memory)
-        chances, expected = _chances_for_years(fitted, record, span, years)
+        span = checked_gap(sample, record, gap, fitted.has_memory, fitted.settings)
+        chance = float(years_watched(fitted, record, span).sum()) / years / sample.n
+        surface = fitted.dependence.event_starts(span)
+        _require_reachable(surface, chance, years)
+        inflation = np.ones(len(RAYS))
         warn_if_short(record, notes)
-    warn_if_far(float(chances[:, 0].min()), sample.n, notes)
-    contour = Contour.of(fitted, chances)
+    warn_if_far(chance, sample.n, notes)
     margins = [fitted.margin(column, m, fitted.shared_error()) for column in (0, 1)]
-    tails = np.exp(-contour.depths)
-    for column, margin in enumerate(margins):
-        if tails[:, column, 0].min() * sample.n < margin.capped_rows:
+    points, tails = _points(fitted, surface, chance, margins)
+    for margin, own in zip(margins, tails, strict=True):
+        if own.min() * sample.n < margin.capped_rows:
             notes.warn(f"{margin.beyond_cap()}; the curve runs along that cap, where rarer chances cannot be reached")
-    values = np.stack([margin.quantiles(tails[:, column]) for column, margin in enumerate(margins)], axis=1)
-    points = values[..., 0]
-    observed = _counts(margins, points, span, np.greater)
-    inflation = contour.inflation if span is None else np.ones(len(RAYS))
-    agrees = _agree(observed, _counts(margins, points, span, np.greater_equal), expected, inflation)
+    expected = np.full(len(RAYS), chance * sample.n)
+    # Rows that equal a point may count either way.
+    observed, with_ties = (_counts(margins, points, span, beyond) for beyond in (np.greater, np.greater_equal))
     x, y = (points * sample.signs).T
-    gap_text = span.text if span and span.text else None
     curve = ReturnCurve(
-        x, y, probability, years, gap_text, observed, expected, agrees, (), sample, values[..., 1:], inflation
+        x=x,
+        y=y,
+        probability=probability,
+        years=years,
+        gap=span.text if span and span.text else None,
+        observed=observed,
+        expected=expected,
+        agrees=not is_surprising(observed / inflation, with_ties / inflation, expected / inflation),
+        notes=(),
+        _sample=sample,
+        _draw=partial(_drawn_points, surface, chance, margins),
+        _inflation=inflation,
     )
-    if not agrees:
+    if not curve.agrees:
         notes.warn(f"the return curve does not fit everywhere: {curve._finding()}; see where in its counts", FitWarning)
     return replace(curve, notes=tuple(notes))

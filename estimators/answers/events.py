@@ -8,35 +8,39 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tailproof.asymptotics.tail_curves import even_normals, even_sequence
+from tailproof.asymptotics.sequences import even_sequence
 from tailproof.core import checks
 from tailproof.core.display import Result, TableColumns, View, one_row, plotter
 from tailproof.core.docstrings import documented
-from tailproof.core.errors import InputError
+from tailproof.core.errors import FitWarning, InputError
 from tailproof.core.options import LEVEL
 from tailproof.core.text import chance_text, show
 from tailproof.core.types import Floats, Integers, Values
+from tailproof.estimators.answers.fitted import Fitted
 from tailproof.estimators.answers.joint_probability import period_of
-from tailproof.estimators.answers.probability import TAILS, Question
+from tailproof.estimators.answers.probability import Question
 from tailproof.estimators.answers.target import Target
 from tailproof.estimators.data.notes import Notes
-from tailproof.estimators.data.record import Record
+from tailproof.estimators.data.record import Record, Span
 from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.data.times import YEAR
 from tailproof.estimators.inference.clusters import checked_gap, event_edges, mean_duration
 from tailproof.estimators.inference.intervals import ConfidenceInterval, draw_bounds, from_draws
-from tailproof.estimators.joint.fitted import Fitted
-from tailproof.estimators.joint.posterior import DRAWS
-from tailproof.estimators.joint.sizes import ENOUGH_EVENTS, EventSize
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_FEWEST_COUNTED = 3  # events; from here to ENOUGH_EVENTS their count takes over from the fit
+_FEWEST_COUNTED = 3  # events whose spread over the years is measured
+_MANY_EVENTS = 15
+_SURPRISE = 0.001  # for one count, on one side; a curve has about five independent ones
 _FEWEST_YEARS = 3  # over which counts are compared
 _NEXT_YEARS = 5
 _COMMON = 0.1  # a share of the rows
 _MOST_YEARS = 1e6
+_RUN_TOGETHER = (
+    "Events this common run together and grow fewer, while the fit keeps the greatest rate of any rarer event; "
+    "give higher thresholds, or a shorter gap"
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -111,7 +115,7 @@ class Events(Result):
         return ConfidenceInterval(low, high, level, "prediction", float(counts.std()))
 
     def _counts(self, means: Floats, shares: Values) -> Floats:
-        """The quantiles of counts with these means."""
+        """Return these quantiles of negative binomial counts that have these means."""
         from scipy import stats
 
         excess = max(self._dispersion - 1, 1e-6)
@@ -170,7 +174,7 @@ def extreme_rows(sample: RankedSample, target: Target) -> Integers:
 
 
 def _yearly_dispersion(record: Record, starts: Integers, watched: Floats, has_memory: bool) -> float:
-    """Stormy and calm years make counts vary more than chance does.
+    """Return the variance of a year's count over its mean, which stormy and calm years raise above 1.
 
     A few years show little of that. So in a series with memory it is raised as the variance of Student's t is.
     """
@@ -186,51 +190,77 @@ def _yearly_dispersion(record: Record, starts: Integers, watched: Floats, has_me
     return doubt * max(float(((observed - expected) ** 2 / expected).sum() / freedom), 1.0)
 
 
-def _count_draws(count: int, dispersion: float, size: int) -> Floats:
-    """Of the mean behind a count, rising. Its square root is nearly normal."""
-    roots = np.sqrt(count + dispersion / 4) + np.sort(even_normals(size, 0)) * np.sqrt(dispersion) / 2
-    return np.maximum(roots, 0) ** 2
+def years_watched(fitted: Fitted, record: Record, gap: Span) -> Floats:
+    """Return for each row the years, up to the next, in which an event would have been seen.
+
+    An event outlasts short breaks in the record. Its duration is that of the rarest events that are still many.
+    """
+    numbers = reduce(np.minimum, fitted.counts.numbers)
+    rows = np.flatnonzero(numbers >= fitted.counts.diagonal.places[0])
+    found = []
+    for place in fitted.counts.diagonal.places:
+        rows = rows[numbers[rows] >= place]
+        edges = event_edges(rows, gap)
+        found.append((min(len(edges) - 1, _MANY_EVENTS), place, rows, edges))
+    _, _, rows, edges = max(found, key=lambda each: each[:2])
+    return record.watched(mean_duration(rows, edges, record)) / YEAR
 
 
 def events_of(fitted: Fitted, target: Target, gap: object, notes: Notes) -> Events:
-    """Counted where there are enough; beyond that, the fit's extreme rows over the rows that one event has."""
+    """Read the rate of events from the fitted surface of their starts, and hold it against the record."""
     sample = fitted.sample
     record = sample.record_for("counting events a year", needs_dates=True)
-    span = checked_gap(sample, record, gap, fitted.has_memory)
+    span = checked_gap(sample, record, gap, fitted.has_memory, fitted.settings)
     question = Question(fitted, target)
     question.remark(notes)
     rows = extreme_rows(sample, target)
-    edges = event_edges(rows, span)
-    starts = rows[edges[:-1]]
-    if len(rows) > _COMMON * sample.n and len(starts) < min(ENOUGH_EVENTS, len(rows) / ENOUGH_EVENTS):
+    starts = rows[event_edges(rows, span)[:-1]]
+    if len(rows) > _COMMON * sample.n and len(starts) < min(_MANY_EVENTS, len(rows) / _MANY_EVENTS):
         raise InputError(
             f"{chance_text(len(rows) / sample.n)} of the rows are extreme, and they run together into {len(starts)} "
             "events; give higher thresholds, or a shorter gap"
         )
-    size = EventSize.towards(sample, record, span, np.clip(question.margins[0], *TAILS), len(starts), target.event)
-    counted = float(np.clip((len(starts) - _FEWEST_COUNTED) / (ENOUGH_EVENTS - _FEWEST_COUNTED), 0, 1))
-    watched = record.watched(mean_duration(rows, edges, record))
-    years = float(watched.sum() / YEAR)
-    dispersion = _yearly_dispersion(record, starts, watched, fitted.has_memory)
-    by_fit = sample.n * question.value / size.at(question.value) / size.years
-    fit_draws = np.sort(sample.n * question.draws / size.draws(question.draws) / size.years)
-    count_draws = _count_draws(len(starts), dispersion, DRAWS) / years
-    per_year = (len(starts) / years) ** counted * by_fit ** (1 - counted)
+    watched = years_watched(fitted, record, span)
+    years = float(watched.sum())
+    surface = fitted.dependence.event_starts(span, target.event)
+    tails, drawn_tails = question.margins
+    chance = float(surface.estimate(tails))
+    per_year = sample.n * chance / years
     warn_if_short(record, notes)
+    _warn_if_surprising(len(starts), sample.n * chance, len(rows) > _COMMON * sample.n, notes)
     return Events(
         per_year=per_year,
         return_period=period_of(per_year),
         observed=len(starts),
         years=years,
-        rows_per_event=len(rows) / len(starts) if counted == 1 else size.at(question.value),
+        rows_per_event=max(question.value / chance, 1.0) if chance else 1.0,
         gap=span.text or None,
         starts=tuple(map(record.time_text, record.times[starts].tolist())),
         notes=tuple(notes),
         _subject=target.subject(sample.names),
-        _draws=count_draws**counted * fit_draws ** (1 - counted),
-        _dispersion=dispersion,
-        _start_years=watched.cumsum()[starts] / YEAR,
+        _draws=sample.n * surface.draws(drawn_tails) / years,
+        _dispersion=_yearly_dispersion(record, starts, watched, fitted.has_memory),
+        _start_years=watched.cumsum()[starts],
     )
+
+
+def is_surprising(fewest: Values | Integers, most: Values | Integers, means: Values) -> bool:
+    """Say whether any Poisson count, known to lie from `fewest` to `most`, is too far from its mean for chance."""
+    from scipy import special
+
+    too_many = special.gammainc(np.maximum(fewest, 1e-9), means)
+    too_few = special.gammaincc(most + 1, means)
+    return bool(min(too_many.min(), too_few.min()) < _SURPRISE)
+
+
+def _warn_if_surprising(observed: int, expected: float, is_common: bool, notes: Notes) -> None:
+    if observed + expected and is_surprising(observed, observed, expected):
+        cause = _RUN_TOGETHER if is_common and observed < expected else "Trust the count"
+        notes.warn(
+            f"the record has {observed:,} such events where the fit expects {expected:,.3g}, and chance does not "
+            f"explain that. {cause}",
+            FitWarning,
+        )
 
 
 def warn_if_short(record: Record, notes: Notes) -> None:

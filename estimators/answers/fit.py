@@ -4,28 +4,33 @@ from functools import partial
 
 import numpy as np
 
+from tailproof.asymptotics.joint_settings import SETTINGS, JointSettings
 from tailproof.core.errors import FitWarning, InputError, SerialWarning
 from tailproof.core.options import ROBUST
 from tailproof.estimators.answers.counts import CountCheck, check_counts
+from tailproof.estimators.answers.fitted import Fitted
 from tailproof.estimators.answers.joint_tail import JointTail
-from tailproof.estimators.answers.robustness import GrossOutliers, without_rows
+from tailproof.estimators.answers.robustness import SEPARATE, SeparateRows, without_rows
 from tailproof.estimators.data.notes import Notes
 from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.inference.memory import CLUSTERING, clusters_in_row_order, drifts
-from tailproof.estimators.joint.fitted import Fitted
-from tailproof.estimators.joint.gross import gross_rows
-from tailproof.estimators.joint.ladder import Ladder
-from tailproof.estimators.joint.posterior import Steps
+from tailproof.estimators.joint.counting import Counts, Diagonal
+from tailproof.estimators.joint.model import LibraryModel
+from tailproof.estimators.joint.separate import separate_rows
 from tailproof.estimators.joint.serial import Serial
-from tailproof.estimators.joint.verdict import agreed_verdict, verdict_of
 
 _FEWEST_JOINT_ROWS = 15
-_FEWEST_RUNGS = 3
+_FEWEST_CORNERS = 3
 _TIES_WORTH_A_NOTE = 10  # rows
+_CLEAR_CRISIS = 0.9  # the weight of a second population that is worth a note
 _DRIFT = "{} drifts, so that its past says little about its tail; for prices use log returns, and take out a trend"
 _SHARED_VOLATILITY = (
     "the columns share their calm and wild spells, and most records lack the wildest, so estimates of rare "
     "joint events tend to be too low: lean on the upper end of an interval. The GARCH filter takes the spells out"
+)
+_CRISIS = (
+    f"{SEPARATE}: the rarer the level, the more often they come together. This fit takes them as real. If they are "
+    "errors, remove them: the robust fit finds no rows that stand out enough to be set aside"
 )
 GIVE_TIMES = (
     f"{CLUSTERING}, so the intervals may be far too narrow; give times, such as table.index or range(n), "
@@ -33,92 +38,116 @@ GIVE_TIMES = (
 )
 
 
-def require_trend(sample: RankedSample, ladder: Ladder) -> None:
-    if len(ladder.counts) < 2:
+def checked_counts(sample: RankedSample, serial: Serial) -> Counts:
+    """Count the sample, and refuse it if ties leave a single corner."""
+    counts = serial.counts(sample)
+    if not counts.shows_trend:
         name = sample.names[int(np.argmax([column.groups.size.sum() for column in sample.ranked]))]
         raise InputError(f"{name} has too few distinct values in this tail to show a trend; give unrounded values")
+    return counts
 
 
-def is_sparse(ladder: Ladder) -> bool:
-    return bool(ladder.counts[0] < _FEWEST_JOINT_ROWS or len(ladder.counts) < _FEWEST_RUNGS)
+def is_sparse(diagonal: Diagonal) -> bool:
+    """Say whether there are so few joint rows or corners that the fit rests mostly on the prior."""
+    return bool(diagonal.counts[0] < _FEWEST_JOINT_ROWS or len(diagonal.counts) < _FEWEST_CORNERS)
 
 
-def _serial_of(sample: RankedSample, notes: Notes) -> Serial:
+def _warn_of_order(sample: RankedSample, notes: Notes) -> None:
+    """Warn of a series that has no times, or that drifts."""
     if sample.columns.record is None:
         if clusters_in_row_order(sample):
             notes.warn(GIVE_TIMES, SerialWarning)
-        return Serial()
+        return
     for name, ranks in zip(sample.names, sample.ranks, strict=True):
         if drifts(ranks):
             notes.warn(_DRIFT.format(name), SerialWarning)
-    return Serial.of(sample)
 
 
-def _remark(steps: Steps, check: CountCheck, notes: Notes) -> None:
-    ladder = steps.ladder
-    deepest = int(ladder.ranks[:, -1].max())
+def _remark(counts: Counts, check: CountCheck, notes: Notes) -> None:
+    """Note what limits the fit: ties, shared volatility, few rows or clusters, or counts that it cannot explain."""
+    diagonal = counts.diagonal
+    joint_rows = diagonal.counts[0]
+    deepest = max(int(bands.sides[-1]) for bands in counts.bands)
     if deepest >= _TIES_WORTH_A_NOTE:
         notes.append(f"ties hide the order of the top {deepest:,} rows, so anything rarer than that is extrapolated")
-    if steps.shares_volatility:
+    if counts.shares_volatility:
         notes.append(_SHARED_VOLATILITY)
-    if is_sparse(ladder):
+    if is_sparse(diagonal):
         notes.warn(
-            f"the fit has only {ladder.counts[0]:,} joint rows, at {len(ladder.counts)} depths, so it rests mostly on "
+            f"the fit has only {joint_rows:,} joint rows, at {len(diagonal.counts)} depths, so it rests mostly on "
             "the prior; more rows, or less rounding, would help",
             FitWarning,
         )
-    elif (clusters := ladder.counts[0] / np.max(steps.inflation)) < _FEWEST_JOINT_ROWS:
+    elif (clusters := joint_rows / np.max(counts.inflation)) < _FEWEST_JOINT_ROWS:
         notes.warn(
-            f"the series is short against its memory: its {ladder.counts[0]:,} joint rows count as about "
+            f"the series is short against its memory: its {joint_rows:,} joint rows count as about "
             f"{clusters:.0f}, so the fit rests mostly on the prior; a longer record would help",
             SerialWarning,
         )
     if not check.agrees:
         notes.warn(
-            f"{check._finding()}: no smooth curve fits them all, so the fit leans on the deepest and its intervals may "
-            "not hold; look at the plot for outliers, a mix of regimes, or rows that depend on each other",
+            f"{check._finding()}: no copula of the library fits them all, so eta and anything beyond the data lean on "
+            "the deepest and may be wrong; look at the plot for errors, or rows that depend on each other",
             FitWarning,
         )
 
 
+def _model_of(sample: RankedSample, serial: Serial) -> LibraryModel:
+    return LibraryModel.of(sample.ranked, checked_counts(sample, serial), serial.settings)
+
+
+def _fitted(sample: RankedSample, serial: Serial, model: LibraryModel | None = None) -> Fitted:
+    """Put a sample's model behind the interface that the answers use, and fit it first if none is given."""
+    model = model or _model_of(sample, serial)
+    return Fitted(sample, serial, model.counts, model, with_serial=partial(_fitted, sample))
+
+
 def fit_joint_tail(
-    sample: RankedSample, robust: bool = ROBUST.default, serial: Serial | None = None, quiet: bool = False
+    sample: RankedSample,
+    robust: bool = ROBUST.default,
+    serial: Serial | None = None,
+    quiet: bool = False,
+    settings: JointSettings = SETTINGS,
 ) -> JointTail:
-    """`serial` stands in for the allowance that the sample's own times would give."""
+    """Fit the joint tail. `serial` stands in for the allowance that the sample's own times would give."""
     notes = sample.new_notes(quiet)
-    refit = partial(fit_joint_tail, robust=robust, serial=serial)
-    serial = serial or _serial_of(sample, notes)
-    fitted = Fitted.of(sample, serial)
-    require_trend(sample, fitted.ladder)
-    verdict = verdict_of(fitted.posterior)
+    refit = partial(fit_joint_tail, robust=robust, serial=serial, settings=settings)
+    if serial is None:
+        _warn_of_order(sample, notes)
+        serial = Serial.of(sample, settings)
+    used = sample
+    model = _model_of(sample, serial)
     outliers = None
-    gross = gross_rows(sample, fitted.tail_inflation)
-    if (cleaned := without_rows(sample, gross)) is not None:
-        resistant = Fitted.of(cleaned, serial)
-        outliers = GrossOutliers._compare(sample, gross, fitted.posterior, resistant.posterior)
+    rows = separate_rows(sample, model.counts.tail_inflation, settings)
+    if (cleaned := without_rows(sample, rows)) is not None:
+        resistant = _model_of(cleaned, serial)
+        outliers = SeparateRows._compare(sample, rows, model.weighing, resistant.weighing)
         outliers._tell(notes, robust)
         if robust:
-            fitted = resistant
-            verdict = outliers.robust_verdict
-        else:
-            verdict = agreed_verdict(verdict, outliers.robust_verdict)
-    check = check_counts(fitted.posterior)
-    _remark(fitted.posterior.steps, check, notes)
+            used = cleaned
+            model = resistant
+    elif model.crisis_weight > _CLEAR_CRISIS:
+        notes.append(_CRISIS)
+    fitted = _fitted(used, serial, model)
+    weighing = model.weighing
+    check = check_counts(fitted, weighing.p_value)
+    _remark(fitted.counts, check, notes)
     return JointTail(
-        eta=fitted.posterior.eta,
-        verdict=verdict,
-        persistence=fitted.posterior.persistence,
+        eta=weighing.posterior.eta,
+        verdict=weighing.verdict,
+        persistence=weighing.posterior.persistence,
         check=check,
         outliers=outliers,
         columns=sample.names,
         tail=sample.tail,
         robust=robust,
-        n=fitted.sample.n,
+        n=used.n,
         dropped=sample.columns.dropped,
         years=None if sample.columns.record is None else sample.columns.record.years,
-        inflation=fitted.tail_inflation,
+        inflation=fitted.counts.tail_inflation,
         notes=tuple(notes),
         _remarks=notes.remarks,
+        _posterior=weighing.posterior,
         _fitted=fitted,
         _whole=sample,
         _refit=refit,
@@ -126,7 +155,7 @@ def fit_joint_tail(
 
 
 def quiet_joint_tail(sample: RankedSample) -> JointTail | None:
-    """To show beside another estimate. None where ties leave nothing to fit."""
+    """Fit the joint tail to show beside another estimate, or return None where ties leave nothing to fit."""
     try:
         return fit_joint_tail(sample.detached(), quiet=True)
     except InputError:

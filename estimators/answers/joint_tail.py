@@ -15,18 +15,19 @@ from tailproof.estimators.answers.counts import CountCheck, check_counts
 from tailproof.estimators.answers.curve import ReturnCurve, return_curve_of
 from tailproof.estimators.answers.events import Events, events_of
 from tailproof.estimators.answers.extremal_index import ExtremalIndex, extremal_index_at
+from tailproof.estimators.answers.fitted import Fitted
 from tailproof.estimators.answers.joint_probability import JointProbability
 from tailproof.estimators.answers.lags import LagProfile, lag_profile_of, lagged
 from tailproof.estimators.answers.marginal import MarginalTail, marginal_tail
 from tailproof.estimators.answers.probability import probability_of
-from tailproof.estimators.answers.robustness import GrossOutliers
+from tailproof.estimators.answers.robustness import SeparateRows
 from tailproof.estimators.answers.stress import StressedValue, conditional_quantile_of, shortfall_of
 from tailproof.estimators.answers.target import Target
 from tailproof.estimators.answers.volatility import VolatilityFilter, filter_volatility
 from tailproof.estimators.data.notes import Notes
 from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.inference.intervals import ConfidenceInterval
-from tailproof.estimators.joint.fitted import Fitted
+from tailproof.estimators.joint.posterior import Posterior
 from tailproof.estimators.joint.verdict import Verdict, verdict_text
 
 if TYPE_CHECKING:
@@ -47,11 +48,11 @@ class JointTail(Result):
     verdict : {'persists', 'fades', 'undecided'}
         Whether the chance of one extreme, given the other, stays above 0 however rare they are.
     persistence : float
-        The weight of the curves with eta = 1.
+        The weight of the copulas with eta = 1.
     check : CountCheck
         Observed against fitted counts. `to_frame()` and `plot()` show it.
-    outliers : GrossOutliers or None
-        Rows that are grossly extreme in every column, with the fits that keep them and set them aside.
+    outliers : SeparateRows or None
+        Joint extremes that stand apart from the rest, as a crisis or errors do, and the fits with and without them.
     columns, tail, robust
         The names of the columns, and the settings.
     n, dropped : int
@@ -68,7 +69,7 @@ class JointTail(Result):
     verdict: Verdict
     persistence: float
     check: CountCheck
-    outliers: GrossOutliers | None
+    outliers: SeparateRows | None
     columns: tuple[str, ...]
     tail: Tail
     robust: bool
@@ -78,6 +79,7 @@ class JointTail(Result):
     inflation: float
     notes: tuple[str, ...]
     _remarks: tuple[str, ...] = field(repr=False)  # the notes that were not raised as warnings
+    _posterior: Posterior = field(repr=False)
     _fitted: Fitted = field(repr=False)
     _whole: RankedSample = field(repr=False)  # with any rows that a robust fit sets aside
     _refit: Callable[..., JointTail] = field(repr=False)  # another sample, with the same settings
@@ -93,16 +95,11 @@ class JointTail(Result):
         Returns
         -------
         ConfidenceInterval
-            Its ends belong to it: the upper one is exactly 1 unless that is ruled out. Where gross outliers
-            change the answer and are kept, it spans the intervals with and without them.
+            Its ends belong to it: the upper one is exactly 1 unless that is ruled out.
         """
         level = LEVEL.checked(level)
-        low, high = self._fitted.posterior.eta_bounds(level)
-        if self.outliers is not None and self.outliers.disagree and not self.robust:
-            other_low, other_high = self.outliers._robust.eta_bounds(level)
-            low = min(low, other_low)
-            high = max(high, other_high)
-        return ConfidenceInterval(low, high, level, "posterior", self._fitted.posterior.eta_deviation)
+        low, high = self._posterior.eta_bounds(level)
+        return ConfidenceInterval(low, high, level, "posterior", self._posterior.eta_deviation)
 
     @documented
     def probability(
@@ -340,10 +337,10 @@ class JointTail(Result):
         return self.check.plot(ax)
 
     def _check_at(self, level: float) -> CountCheck:
-        return self.check if level == LEVEL.default else check_counts(self._fitted.posterior, level)
+        return self.check if level == LEVEL.default else check_counts(self._fitted, self.check.p_value, level)
 
     def _notes(self, quiet: bool = False) -> Notes:
-        """For an answer, which carries the fit's own."""
+        """Start the notes of an answer, which carries the fit's own."""
         return Notes(quiet, self.notes)
 
     def _probability(self, target: Target, quiet: bool = False) -> JointProbability:
@@ -351,7 +348,7 @@ class JointTail(Result):
 
     @property
     def _headline_rarity(self) -> int:
-        """One that the data reach."""
+        """The rarity that a summary speaks of, which is one that the data reach."""
         return _HEADLINE_RARITY if self.n >= _HEADLINE_RARITY else 10
 
     def _chance_given_first(self, level: float) -> JointProbability:
@@ -368,7 +365,7 @@ class JointTail(Result):
         return "extremes show no clusters, so rows count as independent"
 
     def _brief_facts(self, level: float) -> Facts:
-        """For another result to show beside its own."""
+        """Return eta and the verdict, for another result to show beside its own."""
         estimate = f"eta {show(self.eta)}, from {self.confidence_interval(level)._text()}"
         return [("joint tail", estimate), ("verdict", verdict_text(self.verdict))]
 

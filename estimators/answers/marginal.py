@@ -14,9 +14,9 @@ from tailproof.core.errors import InputError
 from tailproof.core.options import LEVEL
 from tailproof.core.text import show
 from tailproof.core.types import Floats
+from tailproof.estimators.answers.fitted import Fitted
 from tailproof.estimators.data.notes import Notes
 from tailproof.estimators.inference.intervals import ConfidenceInterval, band_from_draws, from_draws
-from tailproof.estimators.joint.fitted import Fitted
 from tailproof.estimators.margins.margin import Margin
 
 if TYPE_CHECKING:

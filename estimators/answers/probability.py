@@ -1,4 +1,4 @@
-"""Probabilities from a joint tail, with intervals that carry the uncertainty of the curves and of the margins."""
+"""Probabilities from a joint tail, with intervals that carry the uncertainty of the dependence and of the margins."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,21 +7,21 @@ import numpy as np
 
 from tailproof.core.errors import InputError
 from tailproof.core.types import Floats
+from tailproof.estimators.answers.fitted import Fitted
 from tailproof.estimators.answers.joint_probability import BEYOND_THE_END, JointProbability, period_of
 from tailproof.estimators.answers.target import Target
 from tailproof.estimators.data.notes import Notes
 from tailproof.estimators.inference.bootstrap import Resampling
 from tailproof.estimators.inference.intervals import ConfidenceInterval, from_draws
-from tailproof.estimators.joint.corner import Corner
-from tailproof.estimators.joint.fitted import Fitted
 from tailproof.estimators.joint.serial import Serial
 
-TAILS = (1e-30, 1 - 1e-12)  # a corner is evaluated inside these
 _FAR_BEYOND = 1000  # times the number of rows
 
 
 @dataclass(frozen=True, eq=False)
 class Question:
+    """The chance of one event under a fit, with its draws."""
+
     fitted: Fitted
     target: Target
     is_quick = True
@@ -39,33 +39,28 @@ class Question:
         ]
         return np.array([estimate for estimate, _ in found]), np.array([draws for _, draws in found])
 
-    @cached_property
-    def _corner(self) -> Corner:
-        return Corner(self.fitted, np.clip(self.margins[0], *TAILS))
-
-    def _of_event(self, both: Floats, tails: Floats) -> Floats:
-        both = np.clip(both, np.maximum(tails.sum(axis=0) - (len(tails) - 1), 0), tails.min(axis=0))
-        if self.target.given is not None:
-            condition = tails[self.target.given]
-            return both / np.where(condition > 0, condition, np.nan)
-        return both if self.target.event == "both" else tails.sum(axis=0) - both
+    def _of_event(self, chances: Floats, tails: Floats) -> Floats:
+        """Divide by the chance of the condition, if there is one. A condition that cannot be met gives NaN."""
+        if self.target.given is None:
+            return chances
+        condition = tails[self.target.given]
+        return chances / np.where(condition > 0, condition, np.nan)
 
     @cached_property
     def value(self) -> float:
         tails = self.margins[0]
-        return float(self._of_event(np.array(self._corner.estimate(np.clip(tails, *TAILS))), tails))
+        return float(self._of_event(self.fitted.dependence.chances(self.target.event).estimate(tails), tails))
 
     @cached_property
     def draws(self) -> Floats:
         tails = self.margins[1]
-        draws = self._of_event(self._corner.draws(np.clip(tails, *TAILS)), tails)
+        draws = self._of_event(self.fitted.dependence.chances(self.target.event).draws(tails), tails)
         return draws[~np.isnan(draws)]
 
     def interval(self, level: float, resampling: Resampling | None) -> ConfidenceInterval[float]:
         if resampling is None:
             return from_draws(self.value, self.draws, level)
-        sample = self.fitted.sample
-        resampled = Fitted.of(sample, Serial.resampled(sample, resampling))
+        resampled = self.fitted.with_serial(Serial.resampled(self.fitted.sample, resampling))
         return replace(from_draws(self.value, Question(resampled, self.target).draws, level), method="bootstrap")
 
     def remark(self, notes: Notes) -> None:
@@ -85,7 +80,7 @@ def warn_if_far(chance: float, n: int, notes: Notes) -> None:
     if chance * n * _FAR_BEYOND < 1:
         notes.warn(
             f"an event of probability {chance:.2g} is far beyond {n:,} rows; the answer rests on the "
-            "curves alone, and its interval is not tested there"
+            "model alone, and its interval is not tested there"
         )
 
 
@@ -98,7 +93,7 @@ def probability_of(fitted: Fitted, target: Target, notes: Notes) -> JointProbabi
         return_period=period_of(question.value),
         event=target.event if target.given is None else "conditional",
         method="joint-tail",
-        m=int(fitted.ladder.counts[0]),
+        m=int(fitted.counts.diagonal.counts[0]),
         marginal_probabilities=question.margins[0],
         n=sample.n,
         dropped=sample.columns.dropped,

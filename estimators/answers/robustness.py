@@ -1,6 +1,6 @@
-"""The fit to all the rows, against the fit without the gross ones."""
+"""The fit to all the rows, against the fit without those that look like a separate population."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Self
 
@@ -14,33 +14,35 @@ from tailproof.core.types import Integers
 from tailproof.estimators.data.inputs import FEWEST_ROWS
 from tailproof.estimators.data.notes import Notes
 from tailproof.estimators.data.sample import RankedSample
-from tailproof.estimators.joint.ladder import diagonal_ladder
-from tailproof.estimators.joint.posterior import Posterior
-from tailproof.estimators.joint.verdict import Verdict, verdict_of
+from tailproof.estimators.joint.counting import Counts
+from tailproof.estimators.joint.verdict import Verdict
+from tailproof.estimators.joint.weighing import Weighing
 
+SEPARATE = "the extremes look like a separate population"
 _ROWS_NAMED = 10
 
 
-def fits_disagree(etas: Sequence[float], intervals: Sequence[Sequence[float]], verdicts: Sequence[Verdict]) -> bool:
-    """Of two fits: whether their verdicts differ, or either estimate is outside the other's interval."""
-    overlap = all(low <= eta <= high for eta, (low, high) in zip(etas, intervals[::-1], strict=True))
-    return not overlap or verdicts[0] != verdicts[1]
+def fits_disagree(first: Weighing, second: Weighing) -> bool:
+    """Say whether two fits differ in their verdicts, or either estimate of eta is outside the other's interval."""
+    bounds = (fit.posterior.eta_bounds(LEVEL.default) for fit in (second, first))
+    overlap = all(low <= fit.posterior.eta <= high for fit, (low, high) in zip((first, second), bounds, strict=True))
+    return not overlap or first.verdict != second.verdict
 
 
 def without_rows(sample: RankedSample, rows: Integers) -> RankedSample | None:
-    """None if there are no such rows, or no tail is left without them."""
+    """Rank the other rows anew, or return None if there are none to leave out, or no tail is left without them."""
     if not len(rows) or sample.n - len(rows) < FEWEST_ROWS:
         return None
     others = np.delete(np.arange(sample.n), rows)
     if not all(np.ptp(column[others]) for column in sample.columns.values):
         return None
     cleaned = sample.take(others)
-    return cleaned if len(diagonal_ladder(cleaned).counts) > 1 else None
+    return cleaned if Counts.of(cleaned.ranked).shows_trend else None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class GrossOutliers(Result):
-    """Rows that are too extreme in every column to belong with the rest: errors, or the very signal.
+class SeparateRows(Result):
+    """Joint extremes that look like a separate population: more often a crisis than errors, but data cannot tell.
 
     Attributes
     ----------
@@ -63,23 +65,21 @@ class GrossOutliers(Result):
     robust_verdict: Verdict
     disagree: bool
     _positions: Integers = field(repr=False)  # among the complete rows
-    _robust: Posterior = field(repr=False)
+    _columns: int = field(repr=False)
 
     @classmethod
-    def _compare(cls, sample: RankedSample, positions: Integers, classical: Posterior, robust: Posterior) -> Self:
-        with_them, without = (posterior.eta_bounds(LEVEL.default) for posterior in (classical, robust))
-        verdicts = (verdict_of(classical), verdict_of(robust))
+    def _compare(cls, sample: RankedSample, positions: Integers, classical: Weighing, robust: Weighing) -> Self:
         return cls(
             rows=sample.columns.row_labels(positions),
-            classical_eta=classical.eta,
-            classical_interval=with_them,
-            classical_verdict=verdicts[0],
-            robust_eta=robust.eta,
-            robust_interval=without,
-            robust_verdict=verdicts[1],
-            disagree=fits_disagree((classical.eta, robust.eta), (with_them, without), verdicts),
+            classical_eta=classical.posterior.eta,
+            classical_interval=classical.posterior.eta_bounds(LEVEL.default),
+            classical_verdict=classical.verdict,
+            robust_eta=robust.posterior.eta,
+            robust_interval=robust.posterior.eta_bounds(LEVEL.default),
+            robust_verdict=robust.verdict,
+            disagree=fits_disagree(classical, robust),
             _positions=positions,
-            _robust=robust,
+            _columns=len(sample.names),
         )
 
     def _named_rows(self) -> str:
@@ -93,15 +93,15 @@ class GrossOutliers(Result):
         )
         with_them, without = (f"{eta:.2f} ({low:.2f} to {high:.2f}, {verdict})" for eta, low, high, verdict in fits)
         return (
-            f"{len(self.rows):,} rows are grossly extreme in {all_of(self._robust.steps.ladder.columns)} columns: "
-            f"{self._named_rows()}. "
+            f"{SEPARATE}: {len(self.rows):,} rows are extreme in {all_of(self._columns)} columns, far more than the "
+            f"rest would suggest (rows {self._named_rows()}). "
             f"With them eta is {with_them}, and without them {without}"
         )
 
     def _tell(self, notes: Notes, are_set_aside: bool) -> None:
-        advice = (
-            "This fit sets them aside" if are_set_aside else "Check them, and use the robust fit if they are errors"
-        )
+        advice = "This fit takes them as real; use the robust fit if they are errors"
+        if are_set_aside:
+            advice = "This fit sets them aside, which understates the risk if they are real"
         if self.disagree:
             notes.warn(f"{self._description()}. {advice}", OutlierWarning)
         else:
@@ -111,7 +111,9 @@ class GrossOutliers(Result):
         return {"rows": len(self.rows), "classical_eta": self.classical_eta, "robust_eta": self.robust_eta}
 
     def _view(self) -> View:
-        return View("The joint tail with and without its gross outliers", [("rows", self._named_rows())], self._table())
+        return View(
+            "The joint tail with and without the rows that stand apart", [("rows", self._named_rows())], self._table()
+        )
 
     def _table(self) -> TableColumns:
         low, high = zip(self.classical_interval, self.robust_interval, strict=True)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tailproof.asymptotics.tail_curves import even_normals
+from tailproof.asymptotics.sequences import even_normals
 from tailproof.core import checks
 from tailproof.core.display import Result, TableColumns, View, one_row, plotter
 from tailproof.core.docstrings import documented
@@ -16,11 +16,11 @@ from tailproof.core.options import LEVEL
 from tailproof.core.text import percent, show
 from tailproof.core.types import Floats
 from tailproof.estimators.answers.conditional import ConditionalLaw
+from tailproof.estimators.answers.fitted import Fitted
 from tailproof.estimators.answers.probability import warn_if_far
 from tailproof.estimators.data.notes import Notes
 from tailproof.estimators.inference.intervals import ConfidenceInterval, band_from_draws, draw_bounds, from_draws
-from tailproof.estimators.joint.fitted import Fitted
-from tailproof.estimators.joint.posterior import DRAWS
+from tailproof.estimators.joint.interface import DRAWS
 from tailproof.estimators.margins.margin import Margin
 
 if TYPE_CHECKING:
@@ -30,7 +30,6 @@ _LEVELS = checks.Range(0.5, 1 - 1e-9, "[]")
 _FINE_STEP = 0.05  # in depth
 _PATH_SIZE = 80
 _FEWEST_ROWS = 5
-_ROWS_FOR_THE_BODY = 100
 _DOUBT = 0.025  # the weight of an infinite mean above which it is not ruled out
 _OPPOSED = 0.35  # a chance of being above the median
 
@@ -224,19 +223,19 @@ def _require_finite_mean(margin: Margin, side: str) -> None:
 
 
 def _mean_below_median(stress: _Stress) -> Floats:
-    """The curves say nothing of the opposite tail, so this is counted, in at least the other's top 100 rows."""
+    """Draw the mean of the column's lower half. The surface is coarse there, so the other's top rows are counted."""
     margin = stress.margin
     median = margin.quantile(np.array([0.5]))[0]
-    values = stress.beside_top(max((1 - stress.given) * margin.n, min(_ROWS_FOR_THE_BODY, margin.n / 4)))
+    values = stress.beside_top(max((1 - stress.given) * margin.n, min(stress.fitted.settings.body_rows, margin.n / 4)))
     below = values[values <= median]
-    rows = len(below) / stress.fitted.tail_inflation
+    rows = len(below) / stress.fitted.counts.tail_inflation
     if len(below) < _FEWEST_ROWS:
         below = margin.column[margin.column <= median]
     return below.mean() + below.std() / np.sqrt(max(rows, 1)) * np.r_[0, even_normals(DRAWS, 101)]
 
 
 def _means(stress: _Stress) -> Floats:
-    """The estimate and its draws: a sum over thin slices of the column's upper half, and the mean beyond them."""
+    """Return the mean and its draws: a sum over thin slices of the column's upper half, and the mean beyond them."""
     margin = stress.margin
     edges = np.arange(np.log(2), stress.law.depths[-1], _FINE_STEP)
     chances = stress.law.chances_at(edges)
@@ -256,7 +255,7 @@ def shortfall_of(fitted: Fitted, given: object, of: object, m: int | None, notes
     stress = _stress(fitted, of, given, m, 1.0, notes)
     if margin.capped_rows:
         notes.warn(f"{margin.beyond_cap()}, and the mean is that of the capped values")
-    if stress.law.chances_at(np.log([2]))[0, 0] < _OPPOSED and len(stress.observed) < _ROWS_FOR_THE_BODY:
+    if stress.law.chances_at(np.log([2]))[0, 0] < _OPPOSED and len(stress.observed) < fitted.settings.body_rows:
         notes.warn(f"{margin.name} moves the other way, which this fit does not follow far out; fit its opposite tail")
     means = _means(stress)
     if np.mean(np.isinf(means)) > _DOUBT:

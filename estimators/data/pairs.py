@@ -9,7 +9,7 @@ import numpy as np
 
 from tailproof.core.errors import InputError
 from tailproof.core.options import TIES, NanPolicy, Tails, Ties
-from tailproof.core.types import Integers, Seed, Table, Times
+from tailproof.core.types import Seed, Table, Times
 from tailproof.estimators.data import inputs
 from tailproof.estimators.data.inputs import Columns
 from tailproof.estimators.data.ranks import RankedColumn, rank_columns
@@ -68,9 +68,3 @@ class RankedPairs:
         for j in range(len(self.names)):
             with suppress(InputError):
                 yield self.sample(j)
-
-    def plain_ranks(self) -> dict[int, Integers]:
-        """Of the columns that have no ties, gaps or times."""
-        if self.has_times or self.rows < inputs.FEWEST_ROWS:
-            return {}
-        return {j: column.ranks.astype(np.intp) for j, column in self._shared.items() if not len(column.groups.size)}

@@ -3,22 +3,29 @@
 import numpy as np
 
 from tailproof.asymptotics.generated import clusters as derived
+from tailproof.asymptotics.joint_settings import SETTINGS, JointSettings
 from tailproof.core.errors import InputError
-from tailproof.core.types import Floats, Integers
+from tailproof.core.types import Flags, Floats, Integers
 from tailproof.estimators.data.record import Record, Span
 from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.data.times import DAY
 
 _ROUNDING = 1 + 1e-9
-_TOP_SHARE = 0.02  # of the rows whose pauses set the usual gap
 _FEWEST_ROWS = 30
 
 
+def starts_event(places: Floats, gap: Span) -> Flags:
+    """Mark which of the rows at these places in time come after a pause longer than the gap."""
+    starts = np.ones(len(places), bool)
+    np.greater(places[1:] - places[:-1], gap.length * _ROUNDING, out=starts[1:])
+    return starts
+
+
 def event_edges(rows: Integers, gap: Span) -> Integers:
-    """Where among `rows` each event starts, and then their number. A pause longer than the gap ends an event."""
+    """Return where among `rows` each event starts, and then their number. Without a gap every row is an event."""
     if not gap.length or not len(rows):
         return np.arange(len(rows) + 1)
-    return np.r_[0, 1 + np.flatnonzero(np.diff(gap.places[rows]) > gap.length * _ROUNDING), len(rows)]
+    return np.append(np.flatnonzero(starts_event(gap.places[rows], gap)), len(rows))
 
 
 def mean_duration(rows: Integers, edges: Integers, record: Record) -> float:
@@ -35,9 +42,9 @@ def extremal_index_of(rows: Integers) -> float:
     return float(np.clip(found, 1 / len(rows), 1))
 
 
-def _longest_pause_within(ranks: Floats, record: Record) -> float:
-    """The extremal index says how many of the pauses between a column's extremes part events: the longest."""
-    (rows,) = np.nonzero(ranks <= max(_TOP_SHARE * len(ranks), min(_FEWEST_ROWS, len(ranks) / 4)))
+def _longest_pause_within(ranks: Floats, record: Record, top_share: float) -> float:
+    """Return the longest pause inside an event, given that the extremal index says how many events there are."""
+    (rows,) = np.nonzero(ranks <= max(top_share * len(ranks), min(_FEWEST_ROWS, len(ranks) / 4)))
     if len(rows) < 3:
         return record.step
     pauses = np.sort(np.diff(record.times[rows]))[::-1]
@@ -45,12 +52,16 @@ def _longest_pause_within(ranks: Floats, record: Record) -> float:
     return float(pauses[min(events - 1, len(pauses) - 1)])
 
 
-def checked_gap(sample: RankedSample, record: Record, gap: object, has_memory: bool) -> Span:
-    """Without one it comes from the data; where extremes do not cluster, every row is then its own event."""
+def checked_gap(
+    sample: RankedSample, record: Record, gap: object, has_memory: bool, settings: JointSettings = SETTINGS
+) -> Span:
+    """Check the gap, or take one from the data. Where extremes do not cluster, every row is then its own event."""
     if gap is None:
         if not has_memory:
             return Span(0.0, record.step, record.times, "")
-        length = max(min(_longest_pause_within(ranks, record) for ranks in sample.ranks), record.step)
+        length = max(
+            min(_longest_pause_within(ranks, record, settings.gap_share) for ranks in sample.ranks), record.step
+        )
         if record.is_dated and length > 2 * DAY:
             length = DAY * np.ceil(length / DAY)
         return Span(length, record.step, record.times, record.length_text(length))

@@ -5,6 +5,7 @@ from functools import reduce
 
 import numpy as np
 
+from tailproof.asymptotics.generated.counts import cube_root_moments
 from tailproof.core.errors import SerialWarning
 from tailproof.core.types import Floats, Integers
 from tailproof.estimators.data.notes import Notes
@@ -18,8 +19,7 @@ _TOP_SHARE = 0.1
 _FEWEST_ROWS = 20  # in a set of extremes that is tested
 _MOST_PARTS = 20_000
 _FREEDOM = 4 / 3  # of the variance, for each block: overlapping gains a little
-_SLIGHT_EVIDENCE = 2.8  # standard errors
-_STRONG_EVIDENCE = 4.0
+_STRONG_EVIDENCE = 4.0  # standard errors
 _WORTH_A_WARNING = 1.5  # times the variance
 _FEWEST_BLOCKS = 12
 _SHORT_BLOCK = 32
@@ -43,31 +43,32 @@ def _extremes(sample: RankedSample) -> Iterator[Integers]:
 
 
 def _findings(rows: Integers, n: int, longest_block: float) -> Iterator[tuple[float, float]]:
-    """For blocks of several lengths: the inflation, and by how many standard errors it is above 1."""
+    """Yield, for blocks of several lengths, the inflation and by how many standard errors it is above 1."""
     part = max(n // _MOST_PARTS, 1)
     while len(rows) >= _FEWEST_ROWS and PARTS * part <= longest_block:
         inflation = count_inflation(rows, n, part)
-        spread = 2 / (9 * _FREEDOM * (n / (PARTS * part) - 1))  # of the cube root, which is nearly normal
-        yield inflation, (np.cbrt(inflation) - 1 + spread) / np.sqrt(spread)
+        centre, variance = cube_root_moments(_FREEDOM * (n / (PARTS * part) - 1) / 2)
+        yield inflation, (np.cbrt(inflation) - centre) / np.sqrt(variance)
         part *= 2
 
 
-def shows_memory(rows: Integers, n: int) -> bool:
-    """A sensitive test, for rows that are known to be a series."""
-    return any(evidence > _SLIGHT_EVIDENCE for _, evidence in _findings(rows, n, n / _FEWEST_BLOCKS))
+def _shows_memory(rows: Integers, n: int, least_evidence: float) -> bool:
+    """Test sensitively whether these rows cluster, in what is known to be a series."""
+    return any(evidence > least_evidence for _, evidence in _findings(rows, n, n / _FEWEST_BLOCKS))
 
 
-def _has_own_memory(column: RankedColumn) -> bool:
-    return any(shows_memory(rows, len(column.ranks)) for rows in _own_extremes(column.ranks))
+def _has_own_memory(column: RankedColumn, least_evidence: float) -> bool:
+    return any(_shows_memory(rows, len(column.ranks), least_evidence) for rows in _own_extremes(column.ranks))
 
 
-def has_memory(sample: RankedSample) -> bool:
-    in_one_column = any(column.measured(_has_own_memory) for column in sample.ranked)
-    return in_one_column or shows_memory(_high_in_all(sample), sample.n)
+def has_memory(sample: RankedSample, least_evidence: float) -> bool:
+    """Say whether any set of extremes clusters in the order of the rows, by so many standard errors."""
+    in_one_column = any(column.measured(_has_own_memory, least_evidence) for column in sample.ranked)
+    return in_one_column or _shows_memory(_high_in_all(sample), sample.n, least_evidence)
 
 
 def _is_sorted(ranks: Floats) -> bool:
-    """Perhaps within groups, or but for a few rows."""
+    """Say whether a column is sorted, perhaps within groups, or but for a few rows."""
     steps = np.diff(ranks)
     against = min(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0))
     return bool(against <= 0.05 * np.count_nonzero(steps))
@@ -87,7 +88,7 @@ def _creeps(ranks: Floats) -> bool:
 
 
 def clusters_in_row_order(sample: RankedSample) -> bool:
-    """A cautious test, for rows in an unknown order. Its blocks are short, so a slow trend does not count."""
+    """Test cautiously whether rows in an unknown order cluster. Its blocks are short, so no slow trend counts."""
     longest_block = max(np.sqrt(sample.n) / 2, min(_SHORT_BLOCK, sample.n / _FEWEST_BLOCKS))
     findings = (found for rows in _extremes(sample) for found in _findings(rows, sample.n, longest_block))
     clusters = any(inflation > _WORTH_A_WARNING and evidence > _STRONG_EVIDENCE for inflation, evidence in findings)
@@ -104,7 +105,7 @@ def drifts(ranks: Floats) -> bool:
 
 
 def warn_of_clusters(sample: RankedSample, notes: Notes) -> None:
-    """For the papers' estimators, which take no times."""
+    """Warn of clusters on behalf of the papers' estimators, which take no times."""
     if clusters_in_row_order(sample):
         notes.warn(
             f"{CLUSTERING}, so an interval that takes them as independent may be far too narrow; give it a "

@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from tailproof.asymptotics.joint_settings import JointSettings
 from tailproof.core.types import Flags, Floats
 from tailproof.estimators.data.ranks import RankedColumn
 from tailproof.estimators.data.sample import RankedSample
@@ -13,17 +14,15 @@ from tailproof.estimators.data.sample import RankedSample
 _END_SHARE = 0.1  # of the rows, at each end of a column
 _BLOCKS = (8, 32, 128)  # rows
 _FEWEST_BLOCKS = 30
-_EVIDENCE = 2.8  # standard errors
-_OVER_LEVEL = 2  # how many times more memory the ends must have than the level
 
 
 def at_either_end(ranks: Floats) -> Flags:
-    """These rows show volatility, whatever its direction."""
+    """Mark the rows that show volatility, whatever its direction."""
     return (ranks <= _END_SHARE * len(ranks)) | (ranks > (1 - _END_SHARE) * len(ranks))
 
 
 def above_median(ranks: Floats) -> Flags:
-    """These rows show the level, and say nothing of volatility."""
+    """Mark the rows that show the level, and say nothing of volatility."""
     return ranks <= len(ranks) / 2
 
 
@@ -33,7 +32,7 @@ def _standardised(flags: Flags) -> Floats:
 
 
 def _block_sums(values: Floats, block: int) -> Floats:
-    """Scaled to a variance of 1 for independent rows."""
+    """Add up the values over blocks, scaled to a variance of 1 for independent rows."""
     return values[: len(values) // block * block].reshape(-1, block) @ np.full(block, block**-0.5)
 
 
@@ -44,19 +43,19 @@ class _Spells:
     ends: Floats
     sums: dict[int, Floats]
 
-    def come_with(self, other: Self) -> bool:
+    def come_with(self, other: Self, least_evidence: float) -> bool:
         in_one_row = self.ends @ other.ends / len(self.ends)
         for block in self.sums.keys() & other.sums.keys():
             sums = np.array([self.sums[block], other.sums[block]])
             blocks = sums.shape[1]
             covariances = sums @ sums.T / blocks
-            if covariances[0, 1] - in_one_row > _EVIDENCE * np.sqrt(covariances.diagonal().prod() / blocks):
+            if covariances[0, 1] - in_one_row > least_evidence * np.sqrt(covariances.diagonal().prod() / blocks):
                 return True
         return False
 
 
-def _spells_of(column: RankedColumn) -> _Spells:
-    """A wandering level also keeps a column at one end, as in a storm. That is no volatility."""
+def _spells_of(column: RankedColumn, over_level: float) -> _Spells:
+    """Find the blocks over which wild rows cluster, beyond what a wandering level, as in a storm, explains."""
     ends = _standardised(at_either_end(column.ranks))
     level = _standardised(above_median(column.ranks))
     sums = {}
@@ -64,12 +63,12 @@ def _spells_of(column: RankedColumn) -> _Spells:
         if len(ends) < _FEWEST_BLOCKS * block:
             break
         of_ends = _block_sums(ends, block)
-        if np.mean(of_ends**2) - 1 > _OVER_LEVEL * (np.mean(_block_sums(level, block) ** 2) - 1):
+        if np.mean(of_ends**2) - 1 > over_level * (np.mean(_block_sums(level, block) ** 2) - 1):
             sums[block] = of_ends
     return _Spells(ends, sums)
 
 
-def shares_volatility(sample: RankedSample) -> bool:
+def shares_volatility(sample: RankedSample, settings: JointSettings) -> bool:
     """Whether, in every pair, a wild row of one column makes wild rows of the other likelier at nearby times."""
-    spells = [column.measured(_spells_of) for column in sample.ranked]
-    return all(first.come_with(second) for first, second in combinations(spells, 2))
+    spells = [column.measured(_spells_of, settings.volatility_over_level) for column in sample.ranked]
+    return all(first.come_with(second, settings.memory_evidence) for first, second in combinations(spells, 2))

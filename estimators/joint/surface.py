@@ -1,64 +1,78 @@
-"""Each drawn curve, extended from the diagonal to corners of any shape."""
+"""The joint survival surface of a pair: the chance of every corner, for each of the fit's draws."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from tailproof.asymptotics.generated.joint_tail import log_corner, logistic_exponent, matching_dependence
-from tailproof.core.types import Floats
-from tailproof.estimators.joint.fitted import Fitted
-from tailproof.estimators.joint.posterior import Posterior
+from tailproof.asymptotics.library import grid
+from tailproof.core.options import Event
+from tailproof.core.types import Floats, Singles
 
-_USUAL_BLEND = 0.75
-_JUST_APART = 1 + 1e-9  # keeps perfect dependence inside the inverted logistic family
-_LEAST_DEPTH = 1e-9
+_DRAW_SPACING = 128.0  # exceeds every depth of a draw's grid, so that one search can serve all draws
 
 
 @dataclass(frozen=True, eq=False)
-class Surface:
-    """`rarest` holds the fits of the two rarest columns, of the three rarest, and so on, short of them all."""
+class PairSurface:
+    """`values` holds each draw's chance of the grid's corners, and `depths` how deep each column's sides are in it.
 
-    posterior: Posterior
-    rarest: tuple[Posterior, ...]
+    A draw's margins are only nearly uniform. Reading it at its own depths gives its copula, which is what ranking
+    does to a sample, so the draws vary as counts between ranks do. Past the grid each falls as its `etas` says.
+    """
+
+    values: Singles
+    depths: Floats
+    etas: Floats
+    event: Event = "both"
 
     @classmethod
-    def towards(cls, fitted: Fitted, tails: Floats) -> Self:
-        order = np.argsort(tails, kind="stable").tolist()
-        subsets = (fitted.sample.select(order[:count]) for count in range(2, len(order)))
-        return cls(fitted.posterior, tuple(Fitted.of(subset, fitted.serial).posterior for subset in subsets))
+    def of(cls, cells: Singles, etas: Floats) -> Self:
+        """Add up the chances of the cells, which are overwritten, into those of the corners."""
+        corners = grid.from_the_rarest(cells, np.add)
+        corners /= corners[0, 0].copy()
+        return cls(corners, -np.log([corners[:, 0], corners[0]], dtype=float), etas)
 
-    def log_corners(self, log_tails: Floats) -> tuple[Floats, Floats]:
-        """At the usual blend, and the slope in the blend.
+    def event_starts(self, sizes_at: Callable[[Floats], Singles], event: Event) -> Self:
+        """Return the surface of the chance that a row starts an event. `sizes_at` takes the depths of the corners.
 
-        The first axis of `log_tails` holds the sides, and the last is that of the curves.
+        Common events run together and so grow fewer. The surface takes the greatest rate of all rarer corners instead.
         """
-        depths = np.maximum(-np.sort(log_tails, axis=0), _LEAST_DEPTH)  # the rarest first
-        between = depths.mean(axis=0)
-        log_q = self.posterior.log_q(-between)
-        if (depths[0] == depths[-1]).all():
-            return log_q, np.zeros_like(log_q)
-        log_q = np.minimum(log_q, -between * _JUST_APART)
-        log_q_commonest = self.posterior.log_q(-depths[-1])
-        if len(depths) > 2:
-            return self._of_many(depths, -log_q / between, log_q_commonest)
-        blends = _USUAL_BLEND + np.arange(2).reshape(2, *[1] * log_q.ndim)
-        usual, further = log_corner(depths[0], depths[1], log_q, log_q_commonest, blends)
-        return usual, further - usual
+        chances = self.values if event == "both" else self.values[:, :1] + self.values[:1] - self.values
+        sizes = sizes_at(-np.log(chances.mean(axis=-1), dtype=float))
+        starts = (chances / sizes).astype(np.float32, copy=False)
+        return replace(self, values=grid.from_the_rarest(starts, np.maximum), event=event)
 
-    def _of_many(self, depths: Floats, exponent: Floats, log_q_commonest: Floats) -> tuple[Floats, Floats]:
-        """From each column's depth to the next, the columns that go deeper fall as their own curve does.
+    @cached_property
+    def _offsets(self) -> Floats:
+        """What is added to each draw's depths, to keep them apart from the other draws'."""
+        return np.arange(0, _DRAW_SPACING * len(self.etas), _DRAW_SPACING, dtype=float)
 
-        That is the common shock. The slope is what an inverted logistic copula has over its own common shock.
-        """
-        dependence = matching_dependence(len(depths), exponent)
-        shock = log_q_commonest - depths[0] + depths[1]
-        logistic_shock = shock
-        for count, posterior in enumerate(self.rarest, start=2):
-            deeper = depths[count - 1]
-            shallower = depths[count]
-            shock = shock + posterior.log_q(-deeper) - posterior.log_q(-shallower)
-            logistic_shock = logistic_shock - (deeper - shallower) * logistic_exponent(count, dependence)
-        terms = sum((depth / depths[0]) ** (1 / dependence) for depth in depths)
-        slope = -depths[0] * logistic_exponent(terms, dependence) - logistic_shock
-        return shock + _USUAL_BLEND * slope, slope
+    @cached_property
+    def _searched(self) -> Floats:
+        """The depths of each column, draw after draw, in one rising row."""
+        return (self.depths + self._offsets).swapaxes(1, 2).reshape(2, -1)
+
+    def _places(self, column: int, depths: Floats) -> Floats:
+        """Return where these depths lie on the grid, counted in bands."""
+        searched = self._searched[column]
+        running = np.interp((depths + self._offsets).T, searched, np.arange(len(searched), dtype=float)).T
+        return running - grid.SIZE * np.arange(len(self.etas))
+
+    def _interpolated(self, first: Floats, second: Floats) -> Floats:
+        """Return each draw's log value at these places on the grid."""
+        draws = np.arange(len(self.etas))
+        logs = np.zeros(np.broadcast_shapes(first.shape, second.shape))
+        for (rows, columns), weights in grid.triangle(first, second):
+            logs += weights * np.log(self.values.take((rows * grid.SIZE + columns) * len(draws) + draws))
+        return logs
+
+    def log_draws(self, depths: Floats) -> Floats:
+        """Return each draw's log chance along the last axis, at depths with a first axis for the columns."""
+        inside = [np.minimum(depth, own[-1]) for depth, own in zip(depths, self.depths, strict=True)]
+        first_past, second_past = (depth - reached for depth, reached in zip(depths, inside, strict=True))
+        fall = np.minimum(first_past, second_past)
+        if self.event == "both":
+            fall = fall / self.etas + np.abs(first_past - second_past)
+        return self._interpolated(self._places(0, inside[0]), self._places(1, inside[1])) - fall

@@ -2,13 +2,13 @@
 
 from typing import Literal, TypeAlias
 
+from tailproof.core.options import LEVEL
 from tailproof.estimators.joint.posterior import Posterior
 
 Verdict: TypeAlias = Literal["persists", "fades", "undecided"]
 
-_RULED_OUT = 0.025  # the weight of eta = 1 below which the 95% interval leaves it out
-_CONVINCING = 0.75
-_CONVINCING_WITH_VOLATILITY = 0.95  # that prior starts eta = 1 at about five times the odds
+_CONVINCING = 0.75  # the weight of eta = 1
+_CONVINCING_WITH_VOLATILITY = 0.95  # that prior starts eta = 1 at far higher odds
 
 MEANINGS: dict[Verdict, str] = {
     "persists": "however rare an extreme of one is, the other keeps a real chance of joining it",
@@ -17,21 +17,12 @@ MEANINGS: dict[Verdict, str] = {
 }
 
 
-def verdict_for(persistence: float, shares_volatility: bool) -> Verdict:
-    """From the weight of eta = 1."""
-    if persistence < _RULED_OUT:
+def verdict_of(posterior: Posterior, shares_volatility: bool) -> Verdict:
+    """Say "fades" if the usual interval leaves out eta = 1, and "persists" if its weight is convincing."""
+    if posterior.eta_bounds(LEVEL.default)[1] < 1:
         return "fades"
     convincing = _CONVINCING_WITH_VOLATILITY if shares_volatility else _CONVINCING
-    return "persists" if persistence > convincing else "undecided"
-
-
-def verdict_of(posterior: Posterior) -> Verdict:
-    return verdict_for(posterior.persistence, posterior.steps.shares_volatility)
-
-
-def agreed_verdict(classical: Verdict, robust: Verdict) -> Verdict:
-    """Gross rows are errors or the very signal, and the data cannot say which."""
-    return classical if classical == robust else "undecided"
+    return "persists" if posterior.persistence > convincing else "undecided"
 
 
 def verdict_text(verdict: Verdict) -> str:

@@ -11,27 +11,27 @@ from functools import cached_property
 import numpy as np
 
 from tailproof.asymptotics.generated import margins as derived
+from tailproof.asymptotics.generated.counts import binomial_angle, share_at_angle
+from tailproof.asymptotics.joint_settings import JointSettings
 from tailproof.core import checks
 from tailproof.core.errors import InputError
-from tailproof.core.types import Floats, Values
+from tailproof.core.types import Flags, Floats, Values
 from tailproof.estimators.margins.pareto import SEARCH, largest_excesses, profile
 
-_FEWEST_COUNTED = 25  # rows above a value; with fewer, the generalised Pareto law takes over
-_FEWEST_AT_A_CAP = 5
-_LAW_ERROR = 0.2  # relative, in the log of the fitted survival function: no tail is exactly generalised Pareto
-_SHARED_ERROR = 0.5  # the correlation of the count with the slope, which the same rows set
 _LIKELY = 12.0  # how far below its maximum the log likelihood is followed
 _GRID_SIZE = 60
 _NEAR_THE_END = -2.0  # on the grid
 
 
 def _counted(count: Values, n: int, normals: Floats, inflation: float) -> Floats:
-    """On the angular scale, where a binomial share is nearly normal, with a known variance."""
-    angle = np.arcsin(np.sqrt((count + 0.25) / (n + 0.5)))
-    return np.sin(np.clip(angle + normals * np.sqrt(inflation / (4 * n)), 0, np.pi / 2)) ** 2
+    """Draw the share of rows behind a count, on the angular scale, where it is nearly normal with the variance 1/n."""
+    angle = binomial_angle((count + 0.25) / (n + 0.5))
+    return share_at_angle(np.clip(angle + normals * np.sqrt(inflation / n), 0, binomial_angle(1.0)))
 
 
-def _pareto_draws(excesses: Floats, normals: Floats, inflation: float) -> tuple[Floats, Floats, Floats]:
+def _pareto_draws(
+    excesses: Floats, normals: Floats, inflation: float, law_error: float
+) -> tuple[Floats, Floats, Floats]:
     """Slopes, weighted by the profile likelihood; shapes, whose log is normal given the slope; and those shapes with
     doubt about the law itself.
 
@@ -56,7 +56,7 @@ def _pareto_draws(excesses: Floats, normals: Floats, inflation: float) -> tuple[
     return (
         drawn,
         shapes * np.exp(by_shape / np.sqrt(size)),
-        shapes * np.exp(by_shape * np.hypot(size**-0.5, _LAW_ERROR)),
+        shapes * np.exp(by_shape * np.hypot(size**-0.5, law_error)),
     )
 
 
@@ -69,8 +69,8 @@ def checked_m(m: object, n: int) -> int:
     return checks.Range(5, n - 1, "[]").integer("margin_m", m)
 
 
-def usual_m(n: int, cluster_size: float = 1.0) -> int:
-    return min(max(n // 5, 5), round(4 * np.sqrt(n * cluster_size)))
+def usual_m(n: int, settings: JointSettings, cluster_size: float = 1.0) -> int:
+    return min(max(n // 5, 5), round(settings.margin_rows * np.sqrt(n * cluster_size)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +120,7 @@ class Margin:
     m: int
     normals: Floats
     inflation: Callable[[float], float]
+    settings: JointSettings
     cluster_size: float = 1.0
     volatility_inflation: float = 1.0
 
@@ -129,27 +130,33 @@ class Margin:
 
     @property
     def _fewest_counted(self) -> int:
-        return round(_FEWEST_COUNTED * self.cluster_size)
+        return round(self.settings.counted_rows * self.cluster_size)
 
     @cached_property
     def capped_rows(self) -> int:
         """Those at the top, if they are so many that the column stops there. In a series one value may just last."""
         (at_top,) = np.nonzero(self.column == self.column.max())
         visits = len(at_top) if self.cluster_size == 1 else 1 + np.count_nonzero(np.diff(at_top) > 1)
-        return len(at_top) if visits >= _FEWEST_AT_A_CAP else 0
+        return len(at_top) if visits >= self.settings.cap_rows else 0
 
     @cached_property
     def falling(self) -> Floats:
         return np.sort(self.column)[::-1]
 
     @cached_property
+    def _ranks(self) -> Floats:
+        return np.arange(self.n, dtype=float)
+
+    @cached_property
     def pareto(self) -> ParetoTail:
         threshold, excesses = largest_excesses(self.column, self.m, self.name)
         last_counted = excesses[-self._fewest_counted - 1] if len(excesses) > self._fewest_counted else 0.0
         count = int(np.count_nonzero(excesses > last_counted))
-        by_slope = _SHARED_ERROR * self.normals[0] + np.sqrt(1 - _SHARED_ERROR**2) * self.normals[1]
+        shared = self.settings.slope_correlation
+        by_slope = shared * self.normals[0] + np.sqrt(1 - shared**2) * self.normals[1]
         # The highest values set the shape, and they come in smaller clusters than the rest.
-        slopes, exact, shapes = _pareto_draws(excesses, np.array([by_slope, self.normals[2]]), self.inflation(count))
+        normals = np.array([by_slope, self.normals[2]])
+        slopes, exact, shapes = _pareto_draws(excesses, normals, self.inflation(count), self.settings.law_error)
         return ParetoTail(threshold, threshold + last_counted, count, slopes, shapes, exact)
 
     @property
@@ -186,7 +193,7 @@ class Margin:
         return bool(self.capped_rows or rows > 2 * self.m or (rows >= self._fewest_counted and not self.has_law))
 
     def observed(self, tails: Floats) -> Floats:
-        return np.interp(tails * self.n, np.arange(self.n), self.falling)
+        return np.interp(tails * self.n, self._ranks, self.falling)
 
     def quantile(self, tails: Floats) -> Floats:
         """The values that are exceeded with these chances."""
@@ -194,6 +201,20 @@ class Margin:
             return self.observed(tails)
         onwards = np.minimum(tails * self.n / self.pareto.count, 1)
         return np.where(onwards < 1, self.pareto.value_at(onwards, _ESTIMATE), self.observed(tails))
+
+    def _are_counted(self, tails: Floats) -> Flags:
+        """Mark the tail probabilities whose quantiles are observed values."""
+        return tails * self.n >= (0 if self._is_counted(tails) else self.pareto.count)
+
+    def nearest_quantiles(self, tails: Floats) -> Floats:
+        """Return the values whose chances, as `exceedance` gives them, are as near to these as whole rows allow."""
+        nearest = self.falling[np.minimum(np.rint(tails * self.n).astype(np.intp), self.n - 1)]
+        return np.where(self._are_counted(tails), nearest, self.quantile(tails))
+
+    def nearest_chances(self, tails: Floats) -> Floats:
+        """Return the chances of exceeding `nearest_quantiles`. At a cap they stay as they are."""
+        above = self.n - self.falling[::-1].searchsorted(self.nearest_quantiles(tails), side="right")
+        return np.where(self._are_counted(tails) & (above > 0), above / self.n, tails)
 
     def quantile_draws(self, tails: Floats) -> Floats:
         """The last axis of `tails` is that of the draws, or has one entry."""

@@ -98,7 +98,11 @@ NAN_POLICY: Option[NanPolicy] = _choice(
 RNG = Option("rng", "int or numpy.random.Generator", 0, "The seed of anything random.")
 
 ROBUST = Option(
-    "robust", "bool", False, "Set aside a few rows that are grossly extreme in both columns, if any are.", checks.flag
+    "robust",
+    "bool",
+    False,
+    "Take joint extremes that stand apart from the rest as errors, and set them aside.",
+    checks.flag,
 )
 
 TIMES = Option(

@@ -8,6 +8,7 @@ from tailproof.asymptotics.stdf_settings import StdfSettings
 from tailproof.core.errors import InputError
 from tailproof.core.options import Interval
 from tailproof.core.types import Floats, Values
+from tailproof.estimators.answers.fitted import Fitted
 from tailproof.estimators.answers.joint_tail import JointTail
 from tailproof.estimators.eta.chi import Chi, count_chi
 from tailproof.estimators.eta.fit import fit_eta, paths_around
@@ -15,7 +16,6 @@ from tailproof.estimators.eta.problem import Problem
 from tailproof.estimators.eta.results import TailDependence, TailDependencePath
 from tailproof.estimators.inference.bootstrap import Resampling
 from tailproof.estimators.inference.intervals import ConfidenceInterval
-from tailproof.estimators.joint.fitted import Fitted
 from tailproof.estimators.stdf.fit import fit_stdf, pickands_points
 from tailproof.estimators.stdf.results import Pickands
 from tailproof.report.attempt import Refusal, attempt
@@ -39,7 +39,7 @@ class Evidence:
 def _band(path: TailDependencePath, fitted: Fitted, level: float) -> ConfidenceInterval[Floats]:
     """Widened as the joint tail's counts are, which is far quicker than a bootstrap of every m."""
     band = path.confidence_interval(level)
-    factor = np.sqrt(fitted.inflation_at(path.m.astype(float)))
+    factor = np.sqrt(fitted.counts.inflation_at(path.m.astype(float)))
     low, high = (path.eta + factor * (end - path.eta) for end in band)
     return replace(band, low=np.maximum(low, 0), high=high, standard_error=factor * band.standard_error)
 
@@ -64,7 +64,7 @@ def gather(joint: JointTail, request: Request, resampling: Resampling) -> Eviden
         fit=fit,
         interval=fit.confidence_interval(level, method=method, **vars(resampling)),
         paths={path: _band(path, fitted, level) for path in paths_around(fit)},
-        chi=attempt(lambda: count_chi(fitted.sample, None, level, fitted.inflation_at)),
+        chi=attempt(lambda: count_chi(fitted.sample, None, level, fitted.counts.inflation_at)),
         pickands=attempt(lambda: _pickands(fitted, request, resampling)) if joint.verdict == "persists" else None,
         resampling=resampling,
     )

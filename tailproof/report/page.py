@@ -47,7 +47,7 @@ def _counts(analysis: Analysis, origin: Origin) -> dict[str, object]:
         "event_definition": events and events[0]._definition(),
         "corner_notes": _own_notes(notes, analysis),
         "fit_panels": panels.fit_panels(analysis),
-        "gross_rows": tables.gross_rows(analysis, origin.row_name),
+        "separate_rows": tables.separate_rows(analysis, origin.row_name),
     }
 
 

@@ -103,7 +103,7 @@ def with_and_without_filter(analysis: Analysis) -> Rows:
     return rows
 
 
-def gross_rows(analysis: Analysis, row_name: str) -> Rows:
+def separate_rows(analysis: Analysis, row_name: str) -> Rows:
     outliers = analysis.joint.outliers
     if outliers is None:
         return []

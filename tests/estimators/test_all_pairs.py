@@ -21,6 +21,7 @@ def each_pair(table, **options):
     [
         (HEAVY, {}),
         (HEAVY.round(1), {"tail": "lower"}),
+        (np.maximum(HEAVY, np.arange(6) / 3).round(), {}),
         (np.where(RANDOM.random(HEAVY.shape) < 0.05, np.nan, HEAVY), {}),
         (SPOILED, {}),
         (SPOILED, {"robust": True}),
@@ -28,7 +29,7 @@ def each_pair(table, **options):
         (signal.lfilter([1], [1, -0.8], HEAVY, axis=0), {"times": -np.arange(1500)}),
         (np.c_[HEAVY[:, :2], HEAVY[:, 2:5] * np.exp(np.sin(np.arange(1500) / 20))[:, None]], {"times": range(1500)}),
     ],
-    ids=["plain", "ties", "gaps", "outliers", "robust", "misfit", "times", "some share volatility"],
+    ids=["plain", "ties", "coarse", "gaps", "outliers", "robust", "misfit", "times", "some share volatility"],
 )
 def test_every_pair_is_its_joint_tail(table, options):
     found = tp.tail_dependence_matrix(table, nan_policy="omit", level=0.9, **options).to_frame()
@@ -38,14 +39,6 @@ def test_every_pair_is_its_joint_tail(table, options):
     assert found.verdict.tolist() == [fit.verdict for fit in fits]
 
 
-def test_many_unlike_ladders_are_rounded_with_little_loss():
-    random = np.random.default_rng(1)
-    table = (random.normal(size=(2000, 1)) + random.normal(size=(2000, 13))).round(1)
-    found = tp.tail_dependence_matrix(table).to_frame()
-    errors = np.abs(found.eta - [fit.eta for fit in each_pair(table)])
-    assert 1e-6 < errors.max() < (found.high - found.low).min() / 10
-
-
 def test_the_heat_map_puts_each_group_together(capsys):
     groups = [tp.models.Logistic(0.4, 3).sample(1000, seed) for seed in (0, 1)]
     table = {f"{name}{j}": group[:, j] for j in range(3) for name, group in zip("ab", groups, strict=True)}
@@ -53,7 +46,7 @@ def test_the_heat_map_puts_each_group_together(capsys):
     labels = [tick.get_text() for tick in matrix.plot(Figure().add_subplot()).get_yticklabels()]
     assert labels == [matrix.columns[j] for j in matrix.order]
     assert "".join(label[0] for label in labels) in ("aaabbb", "bbbaaa") and matrix.columns == tuple(table)
-    assert capsys.readouterr().err.endswith("30 of 30\n")
+    assert capsys.readouterr().err.endswith("15 of 15\n")
 
 
 def test_each_column_has_its_own_tail():

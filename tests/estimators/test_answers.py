@@ -39,7 +39,7 @@ def test_a_curve_is_monotone_inside_its_band(curve):
 
 def test_a_curve_agrees_with_the_fits_probabilities_and_counts(fit, curve):
     for x, y, observed in zip(curve.x[::4], curve.y[::4], curve.observed[::4], strict=True):
-        assert fit.probability(thresholds=(x, y)).value == pytest.approx(1e-3, rel=0.1)
+        assert fit.probability(thresholds=(x, y)).value == pytest.approx(1e-3, rel=0.03)
         assert observed == np.count_nonzero((DATA[:, 0] > x) & (DATA[:, 1] > y))
     assert curve.agrees and curve.expected == pytest.approx(10)
 

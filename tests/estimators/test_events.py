@@ -26,13 +26,15 @@ def fit():
     return tp.joint_tail(DATA, times=HOURS)
 
 
-def test_common_events_are_counted(fit):
+def test_common_events_follow_their_count(fit):
     events = fit.events(thresholds=(0.99, 0.99), gap="48h")
     extreme = HOURS[(DATA > 0.99).all(axis=1)].to_series()
     starts = extreme[~(extreme.diff() <= pd.Timedelta("48h"))]
     assert pd.to_datetime(events.starts, format="mixed").tolist() == starts.tolist()
-    assert events.per_year == pytest.approx(len(starts) / 4) == pytest.approx(1 / events.return_period)
-    assert events.rows_per_event == pytest.approx(len(extreme) / len(starts))
+    assert (events.observed, events.years) == (len(starts), pytest.approx(4))
+    assert 4 * events.per_year == pytest.approx(len(starts), abs=np.sqrt(len(starts)))
+    assert events.per_year == pytest.approx(1 / events.return_period)
+    assert events.rows_per_event == pytest.approx(len(extreme) / len(starts), rel=1 / np.sqrt(len(starts)))
     for gap in (48, pd.Timedelta("2D"), np.timedelta64(48, "h"), "2 days"):
         assert fit.events(thresholds=(0.99, 0.99), gap=gap).per_year == events.per_year
     assert fit.events(thresholds=(0.99, 0.99), event="either").per_year > 2 * events.per_year
@@ -87,7 +89,7 @@ def test_a_curve_for_years_has_that_return_period(fit):
     curve = fit.return_curve(years=10, gap="12h")
     for point in (4, 16, 28):
         period = fit.events(thresholds=(curve.x[point], curve.y[point]), gap="12h").return_period
-        assert period == pytest.approx(10, rel=0.3)
+        assert period == pytest.approx(10, rel=0.03)
     assert fit.return_curve(years=0.1, gap="12h").observed.mean() == pytest.approx(40, abs=np.sqrt(40))
 
 

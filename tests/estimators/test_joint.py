@@ -130,19 +130,21 @@ def test_dependence_that_stops_abruptly_gets_a_warning():
 
 
 @pytest.mark.parametrize("scheme", ["shifted", "among the top", "fill values"])
-def test_gross_outliers_are_named_and_set_aside(scheme):
+def test_rows_that_stand_apart_are_named_and_set_aside(scheme):
     random = np.random.default_rng(0)
     clean = Independence().sample(2000, random)
     extra = {"shifted": 1 + random.random((15, 2)), "among the top": 1 - 0.005 * random.random((15, 2))}
     data = pd.DataFrame(np.r_[clean, extra.get(scheme, np.full((15, 2), 999))], index=np.arange(2015) + 5000)
     data.iloc[0, 0] = np.nan
-    with pytest.warns(tp.OutlierWarning, match="grossly extreme in both columns: 70.. *,.*With them eta is"):
+    with pytest.warns(
+        tp.OutlierWarning, match=r"separate population.*\(rows 70.., .*With them eta is.*use the robust fit"
+    ):
         kept = tp.joint_tail(data, nan_policy="omit")
     robust = tp.joint_tail(data, robust=True, nan_policy="omit")
     assert set(range(7000, 7015)) == set(kept.outliers.rows)
     assert robust.eta == kept.outliers.robust_eta == tp.joint_tail(clean[1:]).eta < 0.6 < kept.eta
-    assert (kept.verdict, robust.verdict, kept.outliers.disagree) == ("undecided", "fades", True)
-    assert kept.confidence_interval().low == robust.confidence_interval().low
+    assert kept.verdict == kept.outliers.classical_verdict and kept.outliers.disagree
+    assert robust.verdict == kept.outliers.robust_verdict == "fades"
 
 
 def test_clean_data_give_one_fit_and_no_warning(fit):

@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 import tailproof as tp
-from tailproof.asymptotics.tail_curves import Prior
-from tailproof.estimators.joint.surface import Surface
+from tailproof.estimators.joint.many_columns import candidate_etas
 from tailproof.models import Logistic
 
 DATA = Logistic(0.6, 3).sample(4000, rng=0)
@@ -31,24 +30,17 @@ def test_inside_the_data_the_chance_is_near_the_counted_share():
 
 
 @pytest.mark.parametrize("columns", [3, 5])
-def test_curves_for_more_columns_reach_their_limits(columns):
-    curves = Prior(columns).curves
-    far = np.diff(curves.log_q(np.array([[-300.0], [-299.0]])), axis=0)[0]
-    np.testing.assert_allclose(far, 1 / curves.limit, rtol=1e-5)
-    assert np.mean(np.isclose(curves.limit, 1 / columns, atol=0.02)) > 0.1 < np.mean(curves.limit == 1)
+def test_the_candidates_hold_independence_and_lasting_dependence(columns):
+    etas = candidate_etas(columns).values
+    assert np.mean(np.isclose(etas, 1 / columns)) > 0.03 < np.mean(etas == 1) and etas.max() == 1
 
 
-def test_a_corner_of_four_is_exact_for_the_inverted_logistic():
-    class Exact:
-        def __init__(self, columns):
-            self.exponent = columns**0.4
-
-        def log_q(self, log_t):
-            return self.exponent * log_t
-
-    log_tails = np.log([[1e-2], [1e-5], [0.3], [1e-3]])
-    usual, slope = Surface(Exact(4), (Exact(2), Exact(3))).log_corners(log_tails)
-    assert usual + slope / 4 == pytest.approx(-(((-log_tails) ** 2.5).sum() ** 0.4))
+def test_a_column_that_is_independent_of_the_others_only_multiplies_their_chance():
+    data = np.c_[Logistic(0.4).sample(20_000, rng=0), np.random.default_rng(1).random(20_000)]
+    fit = tp.joint_tail(data)
+    for last in (0.5, 0.9):
+        low, high = fit.probability(levels=(0.9999, 0.9999, last)).confidence_interval()
+        assert low < Logistic(0.4).survival(0.9999, 0.9999) * (1 - last) < high
 
 
 @pytest.mark.parametrize("columns", [3, 5])

@@ -1,0 +1,100 @@
+"""What every question to a joint tail starts from: a sample, its fitted dependence, and its margins."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from tailproof.asymptotics.joint_settings import JointSettings
+from tailproof.asymptotics.sequences import even_normals
+from tailproof.core.errors import InputError
+from tailproof.core.types import Floats, Values
+from tailproof.estimators.data.sample import RankedSample
+from tailproof.estimators.joint.counting import Counts
+from tailproof.estimators.joint.interface import DRAWS, Dependence
+from tailproof.estimators.joint.serial import Serial
+from tailproof.estimators.margins.margin import Margin, checked_m, usual_m
+
+_FURTHER_OUT = 100  # times rarer: the stretch over which a draw's dependence is seen to persist or fade
+
+
+def _margin_normals(correlation: Values, place: int) -> Floats:
+    """Return three standard normals (rows) for each draw. Those of each later column correlate with the first's."""
+    first, own = (np.array([even_normals(DRAWS, 2 + 3 * j + row) for row in range(3)]) for j in (0, place))
+    return correlation * first + np.sqrt(1 - correlation**2) * own if place else first
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """A ranked sample with the model of its dependence, and the `counts` and allowance for time behind that."""
+
+    sample: RankedSample
+    serial: Serial
+    counts: Counts
+    dependence: Dependence
+    with_serial: Callable[[Serial], "Fitted"]  # the same sample, fitted with another allowance for time
+
+    @property
+    def settings(self) -> JointSettings:
+        return self.serial.settings
+
+    @property
+    def has_memory(self) -> bool:
+        """Whether the rows have times, in whose order extremes cluster."""
+        return self.serial.part is not None
+
+    @cached_property
+    def places(self) -> list[int]:
+        """The place of each column in an order that its values decide, so that the order given changes no draw."""
+        upwards = (sign * values for sign, values in zip(self.sample.signs, self.sample.columns.values, strict=True))
+        keys = [(column.max(), column.min()) for column in upwards]
+        return np.argsort(sorted(range(len(keys)), key=keys.__getitem__)).tolist()
+
+    def require_pair(self, purpose: str) -> None:
+        if (count := len(self.sample.names)) > 2:
+            raise InputError(f"{purpose} takes two columns, and this fit has {count}; fit the two that you want")
+
+    @cached_property
+    def _conditional_chances(self) -> Floats:
+        """Each draw's chance of all columns given one: where the margins' laws take over, and further out (rows)."""
+        typical = min(self.settings.counted_rows / self.sample.n, 0.5)
+        tails = np.array([[typical], [typical / _FURTHER_OUT]])
+        return self.dependence.chances().draws(np.array([tails] * len(self.sample.names))) / tails
+
+    def shared_error(self, is_conditional: bool = False) -> Values:
+        """Return the correlation of the margins' errors. Columns that share their extremes share their errors too.
+
+        Where dependence persists the joint chance follows the rarer margin, and the smaller of two estimates is
+        already too small. Drawing them apart would count that twice, so there they are drawn together.
+        """
+        typical, further = np.maximum(self._conditional_chances, np.finfo(float).tiny)
+        shared = min(float(np.median(typical)), 1.0)
+        local_eta = 1 / (1 + np.maximum(np.log(typical / further), 0) / np.log(_FURTHER_OUT))
+        return shared if is_conditional else np.maximum(2 * local_eta - 1, shared)
+
+    def _tied_to_dependence(self, normals: Floats, share: float) -> Floats:
+        """Make this share of a count's variance follow each draw's place among the draws of the dependence.
+
+        A record that lacks the wild spells understates its margins and its dependence at once.
+        """
+        places = np.argsort(np.argsort(self._conditional_chances[0], kind="stable"))
+        by_dependence = np.sort(normals[0])[places]
+        by_count = np.sqrt(share) * by_dependence + np.sqrt(1 - share) * normals[0]
+        return np.array([by_count, *normals[1:]])
+
+    def margin(self, column: int, m: int | None, correlation: Values = 0.0) -> Margin:
+        """Return one column's tail. In a series it rests on as many clusters as it would otherwise have rows."""
+        n = self.sample.n
+        ranked = self.sample.ranked[column]
+        inflation = partial(self.serial.of_column, ranked)
+        # Clusters of geometric sizes inflate a count's variance by twice their mean size, less 1.
+        cluster_size = (inflation(usual_m(n, self.settings)) + 1) / 2 if self.has_memory else 1.0
+        m = usual_m(n, self.settings, cluster_size) if m is None else checked_m(m, n)
+        upwards = self.sample.signs[column] * self.sample.columns.values[column]
+        normals = _margin_normals(correlation, self.places[column])
+        volatility = self.serial.of_volatility(ranked)
+        if self.serial.shares_volatility:
+            normals = self._tied_to_dependence(normals, 1 - 1 / volatility)
+        name = self.sample.names[column]
+        return Margin(upwards, name, m, normals, inflation, self.settings, cluster_size, volatility)
