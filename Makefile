@@ -7,7 +7,7 @@ READY := .venv/.developing-$(FILES)
 DATA ?= $(wildcard ../shared/data)
 LOSS_ALAE ?= $(wildcard $(DATA)/loss_alae.csv)
 
-.PHONY: demo test slow-tests lint generate docs papers benchmarks studies
+.PHONY: demo test slow-tests lint generate docs papers benchmarks studies settings
 
 demo: $(RUNNABLE)
 	@echo "Simulated data from a Frank copula, whose dependence fades, with a true eta of 0.5:"
@@ -39,8 +39,12 @@ benchmarks: $(READY)
 		$(BIN)/python benchmarks/$$name.py $(LOSS_ALAE) || exit; done
 
 studies: $(READY)
-	for name in joint_accuracy series_coverage event_coverage answer_accuracy many_columns eta_intervals thresholds stdf_accuracy; do \
+	for name in surface_accuracy joint_accuracy series_coverage event_coverage answer_accuracy many_columns eta_intervals thresholds stdf_accuracy; do \
 		$(BIN)/python benchmarks/$$name.py || exit; done
+
+settings: $(READY)
+	$(BIN)/python benchmarks/choose_pair_settings.py
+	$(BIN)/python benchmarks/choose_settings.py
 
 $(BIN)/python:
 	$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'tailproof needs Python 3.11 or later: make PYTHON=python3.12')"

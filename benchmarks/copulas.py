@@ -65,5 +65,19 @@ SWEEP = [
 ]
 SWEEP += [Inverted(Logistic(s)) for s in (0.95, 0.8, 0.6, 0.4, 0.2, 0.07, 0.015)]
 
+# Unlike any member of the library, so that the settings for eta do not lean on an exact match.
+UNLIKE = [
+    BPII(4),
+    Cauchy("quadrant"),
+    Archimax("logistic", 0.75),
+    Archimax("mixed", 0.9),
+    Inverted(Student(3, 0.5)),
+    Inverted(Archimax("mixed", 0.9)),
+    Survival(Archimax("logistic", 0.5)),
+    Mixed(Normal(0.7), Frank(4), 0.4),
+    Mixed(Normal(-0.3), Normal(0.3), 0.6),
+    Mixed(Survival(Clayton(1)), Normal(0.5), 0.5),
+]
+
 # Chosen to break it: their limits show only beyond the reach of the data.
 HARD = [Student(4, 0), Student(10, 0), Student(20, 0.5), Mixed(Logistic(0.5), Frank(7), 0.2), Frank(-8), Normal(-0.8)]

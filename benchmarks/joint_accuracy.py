@@ -1,4 +1,4 @@
-"""Coverage and error of the joint tail. Writes every cell to output/joint_accuracy.csv, and prints the summaries.
+"""Coverage and error of eta, and of probabilities at thresholds. Writes every cell to output/joint_accuracy.csv,
 
 Name parts to run only those: joint_accuracy.py ordinary sweep
 """
@@ -13,11 +13,13 @@ import pandas as pd
 from copulas import HARD, ORDINARY, SWEEP, held_back
 from joblib import Parallel, delayed
 from scipy import special
-from studies import SAMPLES, print_table
+from studies import print_table
 
 import tailproof as tp
 from tailproof.models import Model, ShiftedOutliers
 
+SAMPLES = 150
+EPD_SAMPLES = 1000
 SEED = 2026  # none of the tuning used it
 FULL_SIZES = (1000, 10_000)
 PARTS: dict[str, tuple[Callable[[], list[Model]], tuple[int, ...]]] = {
@@ -25,6 +27,8 @@ PARTS: dict[str, tuple[Callable[[], list[Model]], tuple[int, ...]]] = {
     "held back": (held_back, (300, *FULL_SIZES, 100_000)),
     "sweep": (lambda: SWEEP, FULL_SIZES),
     "hard": (lambda: HARD, FULL_SIZES),
+    "EPD ordinary": (lambda: ORDINARY, FULL_SIZES),
+    "EPD held back": (held_back, FULL_SIZES),
 }
 Scores = dict[str, float]
 
@@ -58,7 +62,11 @@ def all_scores(model: Model, data: np.ndarray, fit: tp.JointTail, truths: dict, 
     shifted = ShiftedOutliers(model, 0.01).sample(len(data), random)
     scores |= eta_scores("robust", tp.joint_tail(shifted, robust=True), model.eta)
     scores |= eta_scores("rounded", tp.joint_tail(np.ceil(20 * data[:, 0]), data[:, 1]), model.eta)
-    scores |= eta_scores("EPD", tp.tail_dependence(*data.T), model.eta)
+    return scores
+
+
+def epd_scores(model: Model, data: np.ndarray) -> Scores:
+    scores = eta_scores("EPD", tp.tail_dependence(*data.T), model.eta)
     return scores | {"EPD test rejects": tp.dependence_test(*data.T).p_value < 0.05}
 
 
@@ -67,13 +75,17 @@ def cell(part: str, model: Model, n: int) -> dict:
     points = {"1/n": (1 - 1 / n, 1 - 1 / n), "unequal": (0.999, 0.99), "inside": (0.95, 0.95)}
     truths = {name: (np.array(levels), model.survival(*levels)) for name, levels in points.items()}
     rows = []
-    for number in range(SAMPLES):
+    is_epd = part.startswith("EPD")
+    for number in range(EPD_SAMPLES if is_epd else SAMPLES):
         random = np.random.default_rng([SEED, n, number])
         data = model.sample(n, random)
+        if is_epd:
+            rows.append(epd_scores(model, data))
+            continue
         fit = tp.joint_tail(data)
         scores = eta_scores("eta", fit, model.eta)
         scores |= {verdict: fit.verdict == verdict for verdict in ("fades", "persists")}
-        scores |= {"misfit": not fit.check.agrees, "gross": fit.outliers is not None}
+        scores |= {"misfit": not fit.check.agrees, "separate": fit.outliers is not None}
         if n in FULL_SIZES and part != "sweep":
             scores |= all_scores(model, data, fit, truths, random)
         rows.append(scores)

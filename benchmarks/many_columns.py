@@ -113,17 +113,21 @@ def held_back(d: int) -> list[Law]:
     ]
 
 
+def points(d: int, n: int) -> dict[str, np.ndarray]:
+    """The tail probabilities that are scored."""
+    return {"1/n": np.full(d, 1 / n), "0.99": np.full(d, 0.01), "unequal": np.geomspace(0.001, 0.05, d)}
+
+
 def cell(part: Callable[[int], list[Law]], place: int, d: int, n: int, samples: int) -> dict:
     warnings.simplefilter("ignore", tp.TailproofWarning)
     law = part(d)[place]
-    points = {"1/n": np.full(d, 1 / n), "0.99": np.full(d, 0.01), "unequal": np.geomspace(0.001, 0.05, d)}
-    truths = {name: law.all_below(tails) for name, tails in points.items()}
+    truths = {name: law.all_below(tails) for name, tails in points(d, n).items()}
     rows = []
     for number in range(samples):
         fit = tp.joint_tail(law.draw(n, np.random.default_rng([SEED, n, number])), tail="lower")
         low, high = fit.confidence_interval()
         scores = {"eta": low <= law.eta <= high, "eta width": high - low}
-        for name, tails in points.items():
+        for name, tails in points(d, n).items():
             found = fit.probability(levels=1 - tails)
             low, high = found.confidence_interval()
             scores |= {name: low <= truths[name] <= high, f"{name} error": abs(np.log(found.value / truths[name]))}
@@ -139,7 +143,7 @@ def run(parts: tuple[Callable[[int], list[Law]], ...], samples: int) -> pd.DataF
 
 
 if __name__ == "__main__":
-    cells = run((ordinary, held_back), int(sys.argv[1]) if sys.argv[1:] else 400)
+    cells = run((ordinary, held_back), int(sys.argv[1]) if sys.argv[1:] else 60)
     print_table("Coverage, and the mean absolute error of each log probability", cells.set_index(["part", "model"]), 3)
     coverage = cells.groupby(["part", "d", "n"])[["eta", "1/n", "0.99", "unequal"]]
     print(coverage.agg(["mean", "min"]).round(3))

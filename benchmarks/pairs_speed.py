@@ -19,10 +19,13 @@ if __name__ == "__main__":
         "with gaps": np.where(random.random(normal.shape) < 0.02, np.nan, normal),
     }
     tp.tail_dependence_matrix(normal[:, :3], method="epd")  # compiles
+    seconds = {}
     for name, table in tables.items():
         theirs = best_time(lambda table=table: tp.tail_dependence_matrix(table, method="epd", nan_policy="omit"), 1)
         ours = best_time(lambda table=table: tp.tail_dependence_matrix(table, nan_policy="omit"), 2)
         report(f"{name}: the EPD over the joint tail", theirs / ours, "at least 5", theirs, ours)
+        seconds[name] = ours
+    report("with gaps, over without", seconds["with gaps"] / seconds["normal"], "at most 2")
     volatile = normal * np.exp(np.sin(np.arange(5000) / 40))[:, None]
     for name, table in {"with times": normal, "with times and shared volatility": volatile}.items():
         theirs = best_time(lambda table=table: tp.tail_dependence_matrix(table, method="epd"), 1)

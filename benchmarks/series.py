@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from itertools import accumulate
 
 import numpy as np
 from scipy import ndimage, signal
@@ -57,15 +58,25 @@ def garch(alpha: float, beta: float, shared: bool, rho: float = 0) -> Process:
     def paths(n: int, count: int, random: np.random.Generator) -> np.ndarray:
         shocks = _normal_pairs(rho, (n + _WARM_UP, count), random)
         growth = beta + alpha * (shocks[..., :1] if shared else shocks) ** 2
-        variances = np.ones_like(growth)
-        for row in range(1, len(shocks)):
-            variances[row] = 1 - alpha - beta + growth[row - 1] * variances[row - 1]
+        # Plain floats are far quicker than arrays for a single path.
+        series = growth[:-1].transpose(2, 0, 1) if count > 1 else growth[:-1, 0].T.tolist()
+        start = np.ones(count) if count > 1 else 1.0
+        columns = [
+            list(accumulate(own, lambda last, by: 1 - alpha - beta + by * last, initial=start)) for own in series
+        ]
+        variances = np.moveaxis(columns, 0, -1).reshape(growth.shape)
         return (shocks * np.sqrt(variances))[_WARM_UP:].reshape(-1, 2)
 
     @cache
-    def counted(first: float, second: float) -> float:
+    def long_run() -> tuple[np.ndarray, np.ndarray]:
         rows = paths(4000, 5000, np.random.default_rng(0))
-        return np.mean((rows > np.quantile(rows, [first, second], axis=0).diagonal()).all(axis=1))
+        return rows, np.sort(rows, axis=0)
+
+    def counted(first: float, second: float) -> float:
+        rows, rising = long_run()
+        return np.mean(
+            (rows[:, 0] > rising[int(first * len(rows)), 0]) & (rows[:, 1] > rising[int(second * len(rows)), 1])
+        )
 
     def draw(n: int, random: np.random.Generator) -> np.ndarray:
         return paths(n, 1, random)

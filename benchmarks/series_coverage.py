@@ -26,9 +26,8 @@ def intervals(fit: tp.JointTail) -> dict[str, tp.ConfidenceInterval[float]]:
     return {"eta": fit.confidence_interval(), **found}
 
 
-def cell(part: Callable[[], list[Process]], place: int, n: int, samples: int) -> dict:
+def cell(process: Process, n: int, samples: int) -> dict:
     warnings.simplefilter("ignore", tp.TailproofWarning)
-    process = part()[place]
     truths = {"eta": process.eta} | {name: process.both_above(*levels) for name, levels in LEVELS.items()}
     pooled = np.vstack([process.draw(n, np.random.default_rng([SEED, 0, number])) for number in range(2_000_000 // n)])
     thresholds = np.quantile(pooled, LEVELS["unequal"], axis=0).diagonal()
@@ -47,21 +46,26 @@ def cell(part: Callable[[], list[Process]], place: int, n: int, samples: int) ->
         scores |= {f"untimed width {name}": np.ptp([*plain[name]]) for name in ("eta", "0.99")}
         scores["warned"] = any("clusters" in note for note in untimed.notes)
         scores |= {verdict: fit.verdict == verdict for verdict in ("persists", "fades")}
-        rows.append(scores | {"inflation": fit.inflation, "gross": fit.outliers is not None})
+        rows.append(scores | {"inflation": fit.inflation, "separate": fit.outliers is not None})
     means = pd.DataFrame(rows).mean()
     if np.isnan(process.eta):
         means[["eta", "untimed eta"]] = np.nan
     for name in ("eta", "0.99"):
         means[f"width {name}"] = means[f"width {name}"] / means.pop(f"untimed width {name}")
-    return {"part": part.__name__, "process": process.name, "n": n, **means}
+    return {"process": process.name, "n": n, **means}
+
+
+def cells(part: Callable[[], list[Process]], place: int, samples: int) -> list[dict]:
+    process = part()[place]
+    return [{"part": part.__name__, **cell(process, n, samples)} for n in SIZES]
 
 
 def run(parts: tuple[Callable[[], list[Process]], ...], samples: int) -> pd.DataFrame:
-    cells = [(part, place, n) for part in parts for n in SIZES for place in range(len(part()))]
-    return pd.DataFrame(Parallel(-1)(delayed(cell)(*each, samples) for each in cells))
+    tasks = [delayed(cells)(part, place, samples) for part in parts for place in range(len(part()))]
+    return pd.DataFrame([row for rows in Parallel(-1)(tasks) for row in rows])
 
 
 if __name__ == "__main__":
-    found = run((ordinary, held_back, no_memory), int(sys.argv[1]) if sys.argv[1:] else 400)
+    found = run((ordinary, held_back, no_memory), int(sys.argv[1]) if sys.argv[1:] else 100)
     print_table("Coverage; widths over those without times", found.set_index(["part", "process", "n"]), 3)
     print(found.drop(columns="process").groupby(["part", "n"]).agg(["mean", "min", "max"]).round(3).T.to_string())

@@ -1,5 +1,6 @@
 """Studies print Markdown tables, ready for docs/accuracy.md."""
 
+import numpy as np
 import pandas as pd
 
 from tailproof.models import FGM, Frank, Independence, Normal
@@ -7,6 +8,11 @@ from tailproof.models import FGM, Frank, Independence, Normal
 N = 1000
 SAMPLES = 1000
 FIVE_MODELS = [Independence(), FGM(1), FGM(-1), Frank(2), Normal(0.5)]
+
+
+def interval_score(low: np.ndarray, high: np.ndarray, truth: np.ndarray | float) -> np.ndarray:
+    """Return the width of a 95% interval plus 40 times any miss (Gneiting and Raftery 2007), so less is better."""
+    return high - low + 40 * (np.maximum(low - truth, 0) + np.maximum(truth - high, 0))
 
 
 def print_table(title: str, table: pd.DataFrame, digits: int = 1) -> None:
