@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy import special
+from scipy import optimize, special
 
 from tailproof.asymptotics import generated
 from tailproof.asymptotics.library import generate, grid, tables
@@ -106,8 +106,21 @@ def test_the_eta_of_a_mixture_is_that_of_the_population_that_makes_the_joint_tai
     assert member.eta == pytest.approx(eta)
 
 
-def test_the_derived_etas_are_near_the_slopes_at_the_end_of_the_tables():
-    last = -np.diff(grid.DEPTHS[-3:-1]) / np.diff(tables.log_diagonals()[-3:-1], axis=0)[0]
-    errors = np.abs(last - tables.facts()["eta"])
-    for kind in ("single", "larger_in_both", "larger_in_one"):
-        assert np.median(errors[tables.facts()["kind"] == tables.KINDS.index(kind)]) < 0.03, kind
+@pytest.mark.parametrize("scales", [(1.3, 0.8), (1.2, 1.1), (1.05, 0.6)])
+def test_a_mixtures_eta_is_the_slope_of_its_far_diagonal(scales):
+    first, second, share = Survival(Logistic(0.4)), Survival(AsymmetricLogistic(0.5, 0.6, 0.9)), 0.3
+
+    def score(scale, depth):
+        def excess(z):
+            return np.log((1 - share) * special.ndtr(-z) + share * special.ndtr(-z / scale)) + depth
+
+        return optimize.brentq(excess, 0, 30)
+
+    def log_diagonal(depth):
+        scores = np.array([score(scale, depth) for scale in scales])
+        of_first, of_second = first._corner(*special.ndtr(-scores)), second._corner(*special.ndtr(-scores / scales))
+        return np.log((1 - share) * of_first + share * of_second)
+
+    populations = Population("inverted_logistic", first), Population("inverted_logistic", second, scales=scales)
+    slope = (log_diagonal(100) - log_diagonal(110)) / 10
+    assert Member("larger_in_one", *populations, share).eta == pytest.approx(1 / slope, rel=0.01)

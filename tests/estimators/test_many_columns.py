@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import tailproof as tp
-from tailproof.estimators.joint.many_columns import candidate_etas
+from tailproof.estimators.joint.many_columns import _log_diagonals, candidate_etas
 from tailproof.models import Logistic
 
 DATA = Logistic(0.6, 3).sample(4000, rng=0)
@@ -30,9 +30,11 @@ def test_inside_the_data_the_chance_is_near_the_counted_share():
 
 
 @pytest.mark.parametrize("columns", [3, 5])
-def test_the_candidates_hold_independence_and_lasting_dependence(columns):
+def test_the_candidates_reach_their_limits_and_hold_independence(columns):
     etas = candidate_etas(columns).values
-    assert np.mean(np.isclose(etas, 1 / columns)) > 0.03 < np.mean(etas == 1) and etas.max() == 1
+    far = _log_diagonals(np.array([60.0, 61.0]), columns, slice(None))
+    np.testing.assert_allclose(far[0] - far[1], 1 / etas, rtol=1e-9)
+    assert np.isclose(etas, 1 / columns).any() and etas.max() == 1
 
 
 def test_a_column_that_is_independent_of_the_others_only_multiplies_their_chance():

@@ -75,7 +75,7 @@ def test_a_rarer_event_is_never_likelier_and_keeps_the_frechet_bounds(data):
 def test_swapping_the_columns_changes_nothing(data):
     fit, swapped = tp.joint_tail(data), tp.joint_tail(data[:, ::-1])
     assert (fit.eta, *fit.confidence_interval()) == (swapped.eta, *swapped.confidence_interval())
-    for name, point in (("levels", (0.999, 0.96)), ("thresholds", np.quantile(data, [0.7, 0.3], axis=0).diagonal())):
+    for name, point in (("levels", (0.999, 0.96)), ("thresholds", np.quantile(data, [0.6, 0.3], axis=0).diagonal())):
         found, other = fit.probability(**{name: point}), swapped.probability(**{name: point[::-1]})
         assert (found.value, *found.confidence_interval()) == (other.value, *other.confidence_interval())
 

@@ -43,7 +43,7 @@ def test_every_command_shows_one_conclusion(cli, tmp_path):
     assert '"answer">Undecided.' in page.read_text() and not re.search(
         r"[Pp]lan for|safer", page.read_text() + tested.out
     )
-    assert sorted(fit.json["outliers"]["rows"]) == list(range(1002, 1022)) and "grossly extreme" in fit.err
+    assert sorted(fit.json["outliers"]["rows"]) == list(range(1002, 1022)) and "separate population" in fit.err
     assert cli("fit", file, "--robust", "--json").json["verdict"] == "fades"
 
 
