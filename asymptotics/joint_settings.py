@@ -32,10 +32,10 @@ class JointSettings:
     logistic: float = setting(0.3, "weights", "Prior weight of the logistic family")
     asymmetric_logistic: float = setting(0.18, "weights", "Prior weight of its asymmetric form")
     survival_clayton: float = setting(0.16, "weights", "Prior weight of the survival Clayton family")
-    ring_dispersion: float = setting(1.0, "weights", "Variance of a ring's count, over the Poisson one")
+    ring_dispersion: float = setting(0.9, "weights", "Variance of a ring's count, over the Poisson one")
     ring_error: float = setting(0.02, "weights", "A member's relative error in the ring at the medians")
     ring_decay: float = setting(0.22, "weights", "Power of the tail probability with which that error falls")
-    cell_dispersion: float = setting(11.0, "weights", "Variance of a cell's count, over the Poisson one")
+    cell_dispersion: float = setting(10.0, "weights", "Variance of a cell's count, over the Poisson one")
     cell_error: float = setting(1.1, "weights", "A member's relative error in a cell")
     cell_gain: float = setting(1.6, "weights", "Factor on a cell's power for each four halvings off the diagonal")
 
@@ -55,6 +55,8 @@ class JointSettings:
     limit_rank: float = setting(12.0, "eta", "Rank at which a member's local eta is held against its limit")
     limit_gap: float = setting(0.13, "eta", "Difference beyond which its limit counts as hidden")
     hidden_limit: float = setting(0.02, "eta", "Factor on such a member's weight, for eta and the verdict")
+    check_error: float = setting(0.05, "eta", "Relative error at the medians that the check always lets pass")
+    misfit_factor: float = setting(4.0, "eta", "Factor on a member's error, each time that the check fails")
 
     separate_share: float = setting(0.06, "robust", "Widest corner that may stand apart, as a share of the rows")
     separate_ring_times: float = setting(4.0, "robust", "Side of the ring around a corner, over the corner's")

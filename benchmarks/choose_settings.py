@@ -73,7 +73,7 @@ def pair_trial(case: Case, n: int) -> Trial:
     questions = [
         ({"levels": 1 - np.array(tails)}, case.truths[tails]) for _, tails in corners(n) if tails in case.truths
     ]
-    return Trial(partial(case.draw, n), partial(ask_chances, questions), samples=6)
+    return Trial(partial(case.draw, n), partial(ask_chances, questions), samples=4)
 
 
 def pair_trials() -> Iterator[Trial]:

@@ -90,23 +90,6 @@ def three_regimes(n: int, random: Generator) -> Pair:
     return scale * x, scale * y
 
 
-# The settings were chosen on these, with the ordinary copulas and the reference mechanisms.
-PRACTICE = [
-    common_jumps,
-    drifting_correlation,
-    shared_claims,
-    tributary,
-    two_storm_kinds,
-    overtopping,
-    noisy_copy,
-    budget,
-    worst_of_three,
-    heat_and_demand,
-    hedged,
-    three_regimes,
-]
-
-
 def contagion(n: int, random: Generator) -> Pair:
     """The second market follows the first closely only once that has fallen far."""
     first = random.standard_t(5, n)
@@ -174,8 +157,90 @@ def shared_outage(n: int, random: Generator) -> Pair:
     return x + failure, y + failure * random.uniform(0.3, 1, n)
 
 
-# Written after the settings were fixed.
-HELD_BACK = [
+def margin_calls(n: int, random: Generator) -> Pair:
+    """Two funds sell more of everything once their combined loss passes a limit."""
+    x, y = _normals(n, random, 0.3)
+    forced = 0.7 * np.maximum(x + y - 2.5, 0) * random.exponential(size=n)
+    return x + forced, y + 0.6 * forced
+
+
+def hail(n: int, random: Generator) -> Pair:
+    """Damage in two districts from storms of varying strength and width, which may miss either."""
+    strength = random.lognormal(0, 1, n)
+    centre = random.normal(0, 1.5, n)
+    width = random.gamma(3, 0.4, n)
+    x, y = (strength * np.exp(-(((centre - place) / width) ** 2)) for place in (0, 1))
+    return x + 0.05 * random.exponential(size=n), y + 0.05 * random.exponential(size=n)
+
+
+def tide_and_surge(n: int, random: Generator) -> Pair:
+    """Sea levels at two ports, with one surge and with tides two hours apart."""
+    phase = random.uniform(0, 2 * np.pi, n)
+    surge = random.gumbel(0, 0.3, n)
+    return np.cos(phase) + surge + 0.1 * random.normal(size=n), 1.4 * np.cos(phase + 1) + 0.8 * surge
+
+
+def inflation(n: int, random: Generator) -> Pair:
+    """Two unrelated claims, paid at one uncertain price level."""
+    prices = random.lognormal(0, 0.45, n)
+    return prices * random.gamma(1.5, size=n), prices * random.lognormal(0, 0.8, n)
+
+
+def epidemic(n: int, random: Generator) -> Pair:
+    """Deaths among the old and the young, with winters and an epidemic in one week of 25."""
+    winter = np.cos(random.uniform(0, 2 * np.pi, n))
+    outbreak = (random.random(n) < 0.04) * random.weibull(1.3, n)
+    return winter + 3 * outbreak + 0.6 * random.normal(size=n), 0.3 * winter + 1.5 * outbreak + random.normal(size=n)
+
+
+def dam(n: int, random: Generator) -> Pair:
+    """Inflow, and the outflow of a reservoir that holds back all but what exceeds its free room."""
+    inflow = random.lognormal(0, 0.9, n)
+    return inflow, np.maximum(inflow - random.uniform(0, 14, n), 0) + random.gamma(4, 0.2, n)
+
+
+def supply_chain(n: int, random: Generator) -> Pair:
+    """Two products each wait for the slowest of three parts, of which they share one."""
+    parts = random.lognormal(0, 0.6, (5, n))
+    return parts[:3].max(axis=0) + 0.2 * random.random(n), parts[2:].max(axis=0) + 0.2 * random.random(n)
+
+
+def leverage(n: int, random: Generator) -> Pair:
+    """Two losses with a volatility each, both of which rise with the market's loss."""
+    market = random.normal(size=n)
+    x, y = (
+        np.exp(0.25 * market + 0.3 * random.normal(size=n)) * (0.5 * market + random.normal(size=n)) for _ in range(2)
+    )
+    return x, y
+
+
+def dry_heat(n: int, random: Generator) -> Pair:
+    """Heat, and a fire index that needs heat, drought and wind at once."""
+    heat, drought = _normals(n, random, 0.45)
+    return heat, special.expit(2 * heat) * special.expit(1.5 * drought) * random.weibull(2.5, n)
+
+
+def substitutes(n: int, random: Generator) -> Pair:
+    """Two shops compete for customers, whose number is far greater on the 3% of days that are holidays."""
+    customers = random.gamma(30, size=n) * np.where(random.random(n) < 0.03, random.uniform(1.2, 2.5, n), 1)
+    share = random.beta(12, 12, n)
+    return customers * share, customers * (1 - share)
+
+
+# These were in view when the settings were chosen, with the ordinary copulas and the reference mechanisms.
+PRACTICE = [
+    common_jumps,
+    drifting_correlation,
+    shared_claims,
+    tributary,
+    two_storm_kinds,
+    overtopping,
+    noisy_copy,
+    budget,
+    worst_of_three,
+    heat_and_demand,
+    hedged,
+    three_regimes,
     contagion,
     compound_claims,
     earthquake,
@@ -186,4 +251,18 @@ HELD_BACK = [
     wind_and_waves,
     smog,
     shared_outage,
+]
+
+# Written after the settings were fixed.
+HELD_BACK = [
+    margin_calls,
+    hail,
+    tide_and_surge,
+    inflation,
+    epidemic,
+    dam,
+    supply_chain,
+    leverage,
+    dry_heat,
+    substitutes,
 ]

@@ -25,7 +25,7 @@ def groups() -> dict[str, list[Case]]:
     return {
         "23 copulas": list(map(of_copula, ORDINARY)),
         "14 mechanisms": reference_cases(),
-        "12 for practice": list(map(of_mechanism, PRACTICE)),
+        "22 for practice": list(map(of_mechanism, PRACTICE)),
         "10 held back": list(map(of_mechanism, HELD_BACK)),
     }
 

@@ -201,7 +201,7 @@ def years_watched(fitted: Fitted, record: Record, gap: Span) -> Floats:
     for place in fitted.counts.diagonal.places:
         rows = rows[numbers[rows] >= place]
         edges = event_edges(rows, gap)
-        found.append((min(len(edges) - 1, _MANY_EVENTS), place, rows, edges))
+        found.append((min(len(edges) - 1, fitted.settings.size_events), place, rows, edges))
     _, _, rows, edges = max(found, key=lambda each: each[:2])
     return record.watched(mean_duration(rows, edges, record)) / YEAR
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from typing import Self, TypeVar
 
 import numpy as np
@@ -110,13 +110,20 @@ class Counts:
 
     @cached_property
     def diagonal(self) -> Diagonal:
-        sides = np.array([bands.sides for bands in self.bands])
-        places = np.arange(self.bands[0].halvings[1], self.size)
-        ratios = sides.max(axis=0)[places] / sides.min(axis=0)[places]
-        places = places[ratios <= max(_MOST_LOPSIDED, ratios.min())]
-        is_deeper = (sides[:, places[1:]] < sides[:, places[:-1]]).any(axis=0)
-        places = places[np.append(True, is_deeper)]
-        return Diagonal(self.n, places, sides[:, places], self.in_all[places])
+        places, sides = _diagonal_sides(self.bands)
+        return Diagonal(self.n, places, sides, self.in_all[places])
+
+
+@lru_cache(maxsize=256)
+def _diagonal_sides(columns: tuple[Bands, ...]) -> tuple[Integers, Integers]:
+    """Return the places and the sides of the corners that are nearly square, and each deeper than the last."""
+    sides = np.array([bands.sides for bands in columns])
+    places = np.arange(columns[0].halvings[1], sides.shape[1])
+    ratios = sides.max(axis=0)[places] / sides.min(axis=0)[places]
+    places = places[ratios <= max(_MOST_LOPSIDED, ratios.min())]
+    is_deeper = (sides[:, places[1:]] < sides[:, places[:-1]]).any(axis=0)
+    places = places[np.append(True, is_deeper)]
+    return places, sides[:, places]
 
 
 def _band_numbers(column: RankedColumn) -> BandNumbers:

@@ -17,9 +17,8 @@ from tailproof.estimators.joint.posterior import Posterior
 from tailproof.estimators.joint.verdict import Verdict, verdict_of
 
 DISAGREEMENT = 0.01  # the p-value below which the library does not explain the counts
-_CHECK_ERROR = 0.05  # a relative error at the median that the check lets pass, however many rows show it
 _PARAMETERS = 1.5  # about how many degrees of freedom the weights take from the diagonal
-_ROUGHNESS = (1.0, 4.0, 16.0)  # times a member's error, tried in turn until the counts are explained
+_ATTEMPTS = 3  # to explain the counts, each with a greater error
 _LEAST_LOG_WEIGHT = -600.0  # keeps exp away from numbers so small that they are slow
 _TINY = 1e-12
 
@@ -55,7 +54,7 @@ def _p_values(samples: Sequence[Counts], corners: Floats, settings: JointSetting
     deviances = derived.binomial_deviance(staying + _TINY, wide - staying + _TINY, shares)
     dispersion = inflation * derived.step_factor((wide + staying) / (sides[:, :-1] + sides[:, 1:]))
     tails = sides[:, 1:] / np.array([[counts.n] for counts in samples])
-    deviances *= count_powers(staying, dispersion, ring_errors(roughness * _CHECK_ERROR, tails, settings))
+    deviances *= count_powers(staying, dispersion, ring_errors(roughness * settings.check_error, tails, settings))
     freedom = np.maximum(np.count_nonzero(wide * (shares < 1 - 1e-6), axis=1) - _PARAMETERS, 1)
     centre, variance = derived.cube_root_moments(freedom / 2)
     scores = (np.cbrt(np.maximum(deviances.sum(axis=1), 0) / freedom) - centre) / np.sqrt(2 * variance)
@@ -72,14 +71,15 @@ def weigh(samples: Sequence[Counts], settings: JointSettings, attempt: int = 0) 
     likelihood = PairLikelihood(samples) if columns == 2 else DiagonalLikelihood(samples)
     copies = 1 if columns == 2 else POWERS_EACH
     etas = prior.member_etas() if columns == 2 else candidate_etas(columns)
-    logs = likelihood.logs(settings, _ROUGHNESS[attempt])
+    roughness = settings.misfit_factor**attempt
+    logs = likelihood.logs(settings, roughness)
     logs -= logs.max(axis=(1, 2), keepdims=True)
     np.maximum(logs, _LEAST_LOG_WEIGHT, out=logs)
     of_prior = prior.prior_weights(settings, first.shares_volatility)
     weights = np.exp(logs)
     weights *= np.tile(of_prior, copies)
     weights /= weights.sum(axis=(1, 2), keepdims=True)
-    p_values = _p_values(samples, likelihood.mean_corners(weights), settings, _ROUGHNESS[attempt])
+    p_values = _p_values(samples, likelihood.mean_corners(weights), settings, roughness)
     logs *= settings.eta_power
     for_eta = np.exp(logs, out=logs).sum(axis=1)
     for_eta *= np.tile(of_prior * prior.eta_factors(settings, first.size, first.shares_volatility), copies)
@@ -89,7 +89,7 @@ def weigh(samples: Sequence[Counts], settings: JointSettings, attempt: int = 0) 
         for own, posterior, p_value in zip(weights, posteriors, p_values.tolist(), strict=True)
     ]
     misfits = [place for place, weighing in enumerate(found) if not weighing.agrees]
-    if misfits and attempt + 1 < len(_ROUGHNESS):
+    if misfits and attempt + 1 < _ATTEMPTS:
         rougher = weigh([samples[place] for place in misfits], settings, attempt + 1)
         for place, weighing in zip(misfits, rougher, strict=True):
             found[place] = replace(weighing, p_value=found[place].p_value)
