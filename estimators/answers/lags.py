@@ -44,7 +44,7 @@ def _checked_lag(sample: RankedSample, name: str, lag: object) -> Span:
 
 
 def _shifted(sample: RankedSample, span: Span) -> RankedSample:
-    """Rows are paired by their times, so no pair reaches across a gap by mistake."""
+    """Pair each row with the second column a lag later. Times decide, so no pair reaches across a gap by mistake."""
     if not span.length:
         return sample
     wanted = span.places + span.length

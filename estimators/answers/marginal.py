@@ -89,7 +89,7 @@ class MarginalTail(Result):
 
     @property
     def _law(self) -> Floats:
-        """From the threshold on. Answers count the rows instead, while there are enough."""
+        """The fitted law's values from the threshold on. Answers count the rows instead, while there are enough."""
         log_survival = np.log(self._once_in[0] / self._once_in)
         return self.threshold + self._sign * excess_at(log_survival, self.shape / self.scale, self.shape)
 

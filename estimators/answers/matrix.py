@@ -105,7 +105,7 @@ class Cell:
 
 
 def _clustered_order(eta: Floats) -> Integers:
-    """By average linkage on 1 - eta, with neighbours as alike as the tree allows. A failed pair counts as far."""
+    """Order the columns by average linkage on 1 - eta, with like ones side by side. A failed pair counts as far."""
     from scipy.cluster import hierarchy
 
     distances = np.nan_to_num(1 - np.minimum(eta, 1), nan=1.0)[np.triu_indices(len(eta), 1)]

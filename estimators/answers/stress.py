@@ -124,7 +124,7 @@ class StressedValue(Result):
 
 @dataclass(frozen=True, eq=False)
 class _Stress:
-    """Everything here has the chosen tail at the top."""
+    """One column's margin, and its law given that the other is extreme. Both have the chosen tail at the top."""
 
     fitted: Fitted
     column: int
@@ -141,7 +141,7 @@ class _Stress:
         return self.fitted.sample.names[1 - self.column]
 
     def beside_top(self, rank: float) -> Floats:
-        """The column's values in the other's most extreme rows."""
+        """Return the column's values in the other's most extreme rows."""
         return self.margin.column[self.fitted.sample.ranks[1 - self.column] <= rank]
 
     @property
@@ -149,7 +149,7 @@ class _Stress:
         return self.beside_top((1 - self.given) * (self.margin.n + 1))
 
     def path(self, level: float, least_chance: float) -> tuple[Floats, Floats, Floats, ConfidenceInterval[Floats]]:
-        """Values in the column's own sign; the chance of passing each alone, and under the condition with its band."""
+        """Return values in the column's own sign, and the chance of passing each: alone, stressed, and its band."""
         depths = np.linspace(np.log(4 / 3), -np.log(self.law.tails_at(least_chance)[0]), _PATH_SIZE)
         chances = self.law.chances_at(depths)
         band = band_from_draws(chances[:, 0], chances[:, 1:], level)
@@ -158,7 +158,7 @@ class _Stress:
     def result(
         self, values: Floats, quantile: float | None, alone: float, observed: float | None, notes: Notes
     ) -> StressedValue:
-        """`values` holds the estimate, and then the draws."""
+        """Turn `values`, which holds the estimate and then the draws, into a result in the column's own sign."""
         other = 1 - self.column
         other_margin = self.fitted.margin(other, None)
         threshold = (other_margin.quantile if other_margin.has_law else other_margin.observed)(

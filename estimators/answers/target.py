@@ -54,7 +54,7 @@ class Target:
         return cls(event, None, upwards, margin_m)
 
     def tails(self, upwards: Sequence[Floats], names: tuple[str, ...]) -> Floats:
-        """The chance of each column alone, for the papers' estimators."""
+        """Return the chance of each column alone, for the papers' estimators."""
         if self.thresholds is None:
             return np.array(self.known_tails)
         n = len(upwards[0])
@@ -71,7 +71,7 @@ class Target:
         return f"{'both' if len(names) == 2 else 'all of'} {listing(names)} are extreme"
 
     def bounds(self, tails: Floats) -> tuple[float, float]:
-        """The least and the most that any dependence allows."""
+        """Return the least and the greatest chance that any dependence allows."""
         if self.event == "both":
             return max(float(tails.sum()) - 1, 0.0), float(tails.min())
         return float(tails.max()), min(float(tails.sum()), 1.0)

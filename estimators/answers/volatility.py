@@ -84,7 +84,7 @@ class VolatilityFilter(Result):
 
     @staticmethod
     def _path(fit: JointTail, level: float) -> Floats:
-        """The chance of the rest given the first, and the ends of its interval, at each level of the check."""
+        """Return the chance of the rest given the first, with the ends of its interval, at each level of the check."""
         chances = (fit._chance_given_first(max(each, 0.5)) for each in fit.check.levels)
         return np.array([(chance.value, *chance.confidence_interval(level)) for chance in chances]).T
 
@@ -113,7 +113,7 @@ class VolatilityFilter(Result):
 
 
 def _standardised(returns: Floats, name: str, notes: Notes) -> tuple[Floats, float, float]:
-    """The residuals, alpha and beta."""
+    """Fit a GARCH(1, 1) model, and return its standardised residuals, alpha and beta."""
     returns = returns / np.abs(returns).max()
     if np.corrcoef(returns[1:], returns[:-1])[0, 1] > _MOST_AUTOCORRELATION:
         raise InputError(f"{name} stays close to its last value, as returns do not; for prices, use log returns")

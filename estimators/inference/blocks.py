@@ -8,12 +8,12 @@ PARTS = 4  # of a block. Blocks overlap: one starts at each part
 
 
 def part_counts(rows: Integers, n: int, part: int) -> Floats:
-    """How many of these rows are in each whole part."""
+    """Count these rows in each whole part of the series."""
     return np.bincount(rows // part, minlength=n // part + 1)[: n // part].astype(float)
 
 
 def block_variance(sums: Floats, part: int) -> Floats:
-    """For one row, from the sums over each part along the first axis.
+    """Return the variance that one row adds to a block, from the sums over each part along the first axis.
 
     Each block is held against the next, and not against the mean, so that seasons do not count as chance.
     """
@@ -23,6 +23,6 @@ def block_variance(sums: Floats, part: int) -> Floats:
 
 
 def count_inflation(rows: Integers, n: int, part: int) -> float:
-    """The variance of the number of these rows in a block, over the binomial one."""
+    """Return the variance of the number of these rows in a block, over the binomial one."""
     share = len(rows) / n
     return float(block_variance(part_counts(rows, n, part), part)) / (share * (1 - share)) if 0 < share < 1 else 1.0

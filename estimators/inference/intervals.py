@@ -56,7 +56,7 @@ class ConfidenceInterval(Result, Generic[Bound]):
         return {name: np.ravel(getattr(self, name)) for name in ("low", "high", "standard_error")}
 
     def _reshaped(self, shape: tuple[int, ...]) -> "ConfidenceInterval[Any]":
-        """With plain floats for the shape ()."""
+        """Return the interval in this shape, with plain floats for the shape ()."""
         parts = (np.reshape(part, shape) for part in (self.low, self.high, self.standard_error))
         low, high, error = (part if shape else float(part) for part in parts)
         return ConfidenceInterval(low, high, self.level, self.method, error)
@@ -74,19 +74,19 @@ def wald(
 
 
 def draw_bounds(draws: Floats, level: float) -> Floats:
-    """With equal tails, along the last axis. Each end is one of the draws, which may be infinite."""
+    """Return an interval with equal tails along the last axis. Each end is a draw, which may be infinite."""
     return np.quantile(draws, [(1 - level) / 2, (1 + level) / 2], axis=-1, method="nearest")
 
 
 def from_draws(value: float, draws: Floats, level: float) -> ConfidenceInterval[float]:
-    """Never so narrow as to leave out the value."""
+    """Return the draws' interval with equal tails, but never so narrow as to leave out the value."""
     low, high = draw_bounds(draws, level).tolist()
     deviation = float(draws.std()) if np.abs(draws).max() < 1e150 else np.inf
     return ConfidenceInterval(min(low, value), max(high, value), level, "posterior", deviation)
 
 
 def band_from_draws(values: Floats, draws: Floats, level: float) -> ConfidenceInterval[Floats]:
-    """The same for each of several values. The last axis is that of the draws."""
+    """Return such an interval for each of several values, whose draws run along the last axis."""
     low, high = draw_bounds(draws, level)
     below, above = draw_bounds(draws, _ONE_SIGMA_LEVEL)
     return ConfidenceInterval(
@@ -95,7 +95,7 @@ def band_from_draws(values: Floats, draws: Floats, level: float) -> ConfidenceIn
 
 
 def wilson(hits: Floats, trials: Floats, level: float) -> ConfidenceInterval[Floats]:
-    """For a binomial share."""
+    """Return Wilson's score interval for a binomial share."""
     z = checks.normal_quantile(level)
     share = hits / trials
     shrink = 1 + z**2 / trials

@@ -38,7 +38,7 @@ def _block_sums(values: Floats, block: int) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class _Spells:
-    """`ends` marks the wild rows, standardised. `sums` adds them over each length of block that shows volatility."""
+    """A column's wild rows: `ends` marks them, and `sums` adds them over each block length that shows volatility."""
 
     ends: Floats
     sums: dict[int, Floats]

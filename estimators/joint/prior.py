@@ -1,4 +1,4 @@
-"""How much each member of the library counts before the data are seen, and which eta it stands for."""
+"""How much each member of the library counts before the data are seen, and how much for eta."""
 
 from functools import cache, lru_cache
 

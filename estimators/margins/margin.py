@@ -75,7 +75,7 @@ def usual_m(n: int, settings: JointSettings, cluster_size: float = 1.0) -> int:
 
 @dataclass(frozen=True, eq=False)
 class ParetoTail:
-    """Beyond `start`, which `count` rows exceed. The first slope and shape are the estimate, and the rest draws."""
+    """The law beyond `start`, which `count` rows exceed. The first slope and shape are the estimate; the rest, draws."""
 
     threshold: float
     start: float
@@ -85,7 +85,7 @@ class ParetoTail:
     shapes_of_exact_law: Floats  # drawn without doubt about the law
 
     def onwards(self, value: float) -> Floats:
-        """The chance of exceeding it, given `start`."""
+        """Return the chance of exceeding this value, given that `start` is exceeded."""
         further = _survival(max(value, self.start) - self.threshold, self.slopes, self.shapes)
         return further / _survival(self.start - self.threshold, self.slopes, self.shapes)
 
@@ -97,7 +97,7 @@ class ParetoTail:
             return self.threshold + derived.excess_at(log_survival, slopes, shapes)
 
     def means_beyond(self, values: Floats) -> Floats:
-        """For the estimate and each draw, from its own value. Infinite where the shape is 1 or more."""
+        """Return the mean beyond its own value for the estimate and each draw. A shape from 1 on makes it infinite."""
         with np.errstate(all="ignore"):
             means = values + derived.mean_excess(values - self.threshold, self.slopes, self.shapes)
         return np.where(self.shapes < 1, means, np.inf)
@@ -109,7 +109,7 @@ _DRAWN = slice(1, None)
 
 @dataclass(frozen=True, eq=False)
 class Margin:
-    """`column` has its chosen tail at the top, and `normals` three rows with an entry for each draw.
+    """One column's tail. `column` has that tail at the top, and `normals` three rows with an entry for each draw.
 
     `inflation` gives the variance of a count of so many top rows, over that for independent ones.
     `volatility_inflation` multiplies that in how often a value is reached, but not in the shape of the tail.
@@ -134,7 +134,7 @@ class Margin:
 
     @cached_property
     def capped_rows(self) -> int:
-        """Those at the top, if they are so many that the column stops there. In a series one value may just last."""
+        """The rows at the top value, if so many that the column stops there. In a series one value may just last."""
         (at_top,) = np.nonzero(self.column == self.column.max())
         visits = len(at_top) if self.cluster_size == 1 else 1 + np.count_nonzero(np.diff(at_top) > 1)
         return len(at_top) if visits >= self.settings.cap_rows else 0
@@ -177,7 +177,7 @@ class Margin:
         return f"{self.name} stops at {self.capped_rows:,} equal values, so the data say nothing beyond them"
 
     def exceedance(self, value: float) -> tuple[float, Floats]:
-        """The chance of exceeding it, and draws of that."""
+        """Return the chance of exceeding this value, and draws of that chance."""
         above = int(np.count_nonzero(self.column > value))
         if self.capped_rows and not above:
             raise InputError(f"{self.beyond_cap()}; give a threshold short of that, or levels")
@@ -188,7 +188,7 @@ class Margin:
         return count / self.n * float(onwards[0]), self._share_draws(count) * onwards[1:]
 
     def _is_counted(self, tails: Floats) -> bool:
-        """Whether these need no law, or can do without one."""
+        """Say whether the quantiles at these tail probabilities need no law, or can do without one."""
         rows = tails.min() * self.n
         return bool(self.capped_rows or rows > 2 * self.m or (rows >= self._fewest_counted and not self.has_law))
 
@@ -196,7 +196,7 @@ class Margin:
         return np.interp(tails * self.n, self._ranks, self.falling)
 
     def quantile(self, tails: Floats) -> Floats:
-        """The values that are exceeded with these chances."""
+        """Return the values that are exceeded with these chances."""
         if self._is_counted(tails):
             return self.observed(tails)
         onwards = np.minimum(tails * self.n / self.pareto.count, 1)
@@ -217,7 +217,7 @@ class Margin:
         return np.where(self._are_counted(tails) & (above > 0), above / self.n, tails)
 
     def quantile_draws(self, tails: Floats) -> Floats:
-        """The last axis of `tails` is that of the draws, or has one entry."""
+        """Draw the values with these chances. The last axis of `tails` is that of the draws, or has one entry."""
         count = max(float(np.median(tails)) * self.n, min(self._fewest_counted, self.m))
         shares = _counted(tails * self.n, self.n, -self.normals[0], self._count_inflation(count))
         observed = self.observed(np.where(tails < 1, shares, 1))
@@ -227,6 +227,6 @@ class Margin:
         return np.where(onwards < 1, self.pareto.value_at(onwards, _DRAWN), observed)
 
     def quantiles(self, tails: Floats) -> Floats:
-        """The estimate and then the draws, along the last axis. `tails` has those too, or one entry there."""
+        """Return the estimated quantile and then its draws along the last axis, where `tails` has as many, or one."""
         drawn = tails if tails.shape[-1] == 1 else tails[..., _DRAWN]
         return np.concatenate([self.quantile(tails[..., _ESTIMATE]), self.quantile_draws(drawn)], axis=-1)
