@@ -18,7 +18,7 @@ Bounds: TypeAlias = Callable[[Floats], tuple[Floats | float, Floats]]
 
 @dataclass(frozen=True, eq=False)
 class Chances:
-    """`log_draws` takes depths, in the order that `arrange` gives, and returns each draw's log chance along the last axis.
+    """`log_draws` takes depths as `arrange` orders them, and returns each draw's log chance along the last axis.
 
     `clusters` is how many independent rows the sample is worth. `bounds` gives the least and the greatest chance
     that any dependence allows.

@@ -75,7 +75,7 @@ def usual_m(n: int, settings: JointSettings, cluster_size: float = 1.0) -> int:
 
 @dataclass(frozen=True, eq=False)
 class ParetoTail:
-    """The law beyond `start`, which `count` rows exceed. The first slope and shape are the estimate; the rest, draws."""
+    """The law beyond `start`, which `count` rows exceed. The first slope and shape are the estimate, then draws."""
 
     threshold: float
     start: float
