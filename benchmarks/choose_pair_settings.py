@@ -74,15 +74,17 @@ def losses(ends: np.ndarray, units: np.ndarray, prices: np.ndarray) -> np.ndarra
 def log_reweightings(samples: list[Counts], logs: np.ndarray) -> list[np.ndarray]:
     """Return how each member's log weight changes: not at all, then as each setting is nudged up, then down."""
     likelihood = PairLikelihood(samples)
+
+    def log_likelihood(settings: JointSettings) -> np.ndarray:
+        return likelihood.of_cells(settings) + likelihood.of_rings(settings, 1.0)
+
     settings = settings_at(logs)
-    usual = likelihood.logs(settings, 1.0)
+    usual = log_likelihood(settings)
     changes = [np.zeros(usual.shape)]
     nudges = NUDGE * np.eye(len(WEIGHTS), len(NAMES))
     for nudged in map(settings_at, logs + np.vstack([nudges, -nudges])):
         of_prior = np.log(prior_weights(nudged, False) / prior_weights(settings, False))
-        changes.append(
-            np.broadcast_to(of_prior, usual.shape) if of_prior.any() else likelihood.logs(nudged, 1.0) - usual
-        )
+        changes.append(np.broadcast_to(of_prior, usual.shape) if of_prior.any() else log_likelihood(nudged) - usual)
     return changes
 
 

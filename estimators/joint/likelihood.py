@@ -76,7 +76,8 @@ class PairLikelihood:
             self._by_ring_edges[tuple(bands.halving_edges for bands in counts.bands)].append(place)
         self._ring_terms = {edges: (_ring_terms(*edges), _ring_terms(*edges[::-1])) for edges in self._by_ring_edges}
 
-    def _of_cells(self, settings: JointSettings) -> Floats:
+    def of_cells(self, settings: JointSettings) -> Floats:
+        """Return the cells' log likelihood by sample, orientation and member."""
         bands = np.arange(self._cells.shape[-1])
         powers = count_powers(self._cells, settings.cell_dispersion * self._inflation, settings.cell_error)
         powers *= settings.cell_gain ** (np.abs(np.subtract.outer(bands, bands)) / 4)
@@ -86,9 +87,9 @@ class PairLikelihood:
             np.matmul(poisson_factors(cells, own, self._corners[:, 0, :1]), _cell_terms(*edges), out=logs[:, side])
         return logs
 
-    def logs(self, settings: JointSettings, roughness: float) -> Floats:
-        """Return the log likelihood by sample, orientation and member. `roughness` multiplies a ring's error."""
-        logs = self._of_cells(settings)
+    def of_rings(self, settings: JointSettings, roughness: float) -> Floats:
+        """Return the rings' log likelihood by sample, orientation and member. `roughness` multiplies their error."""
+        logs = np.zeros((len(self._cells), 2, len(tables.facts())))
         rings = -np.diff(self._corners.diagonal(axis1=1, axis2=2), append=0)
         dispersion = settings.ring_dispersion * self._inflation.diagonal(axis1=1, axis2=2)
         for edges, places in self._by_ring_edges.items():

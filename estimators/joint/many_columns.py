@@ -70,7 +70,11 @@ class DiagonalLikelihood:
         self._depths = -np.log([each.halving_edges for each in bands]).mean(axis=0)
         self._corners = np.exp(_log_diagonals(self._depths, len(bands), slice(None)))
 
-    def logs(self, settings: JointSettings, roughness: float) -> Floats:
+    def of_cells(self, settings: JointSettings) -> float:
+        """Return 0, since with more than two columns only the rings are weighed."""
+        return 0.0
+
+    def of_rings(self, settings: JointSettings, roughness: float) -> Floats:
         """Return the log likelihood of each candidate, with first axes for the one sample and the one orientation."""
         counts = self._counts
         observed = counts.in_all[counts.bands[0].halvings]

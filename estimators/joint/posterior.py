@@ -7,7 +7,7 @@ import numpy as np
 
 from tailproof.core.types import Floats, Integers
 
-_SPACING = 0.01  # half of the widest step in eta between neighbours in a family of the library
+_SPACING = 0.015  # somewhat over half of the widest step in eta between neighbours in a family of the library
 
 
 @dataclass(frozen=True, eq=False)

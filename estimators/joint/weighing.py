@@ -61,10 +61,17 @@ def _p_values(samples: Sequence[Counts], corners: Floats, settings: JointSetting
     return np.array(list(map(erfc, scores))) / 2
 
 
+def _relative(logs: Floats) -> Floats:
+    """Turn log likelihoods in place into likelihoods, over the greatest of each sample (first axis)."""
+    logs -= logs.max(axis=(1, 2), keepdims=True)
+    return np.exp(np.maximum(logs, _LEAST_LOG_WEIGHT, out=logs), out=logs)
+
+
 def weigh(samples: Sequence[Counts], settings: JointSettings, attempt: int = 0) -> list[Weighing]:
     """Weigh the library for one sample, or for many pairs that agree in `batch_key`, in one matrix product.
 
-    Where it does not explain a sample, the members are trusted less in the body, so the deepest counts decide.
+    Where it does not explain a sample, the members are trusted less in the body, so the deepest counts decide. The body
+    says still less of a limit, so eta always rests on the rings alone, with a greater error.
     """
     first = samples[0]
     columns = len(first.bands)
@@ -72,17 +79,13 @@ def weigh(samples: Sequence[Counts], settings: JointSettings, attempt: int = 0) 
     copies = 1 if columns == 2 else POWERS_EACH
     etas = prior.member_etas() if columns == 2 else candidate_etas(columns)
     roughness = settings.misfit_factor**attempt
-    logs = likelihood.logs(settings, roughness)
-    logs -= logs.max(axis=(1, 2), keepdims=True)
-    np.maximum(logs, _LEAST_LOG_WEIGHT, out=logs)
-    of_prior = prior.prior_weights(settings, first.shares_volatility)
-    weights = np.exp(logs)
-    weights *= np.tile(of_prior, copies)
+    of_prior = np.tile(prior.prior_weights(settings, first.shares_volatility), copies)
+    weights = _relative(likelihood.of_rings(settings, roughness) + likelihood.of_cells(settings))
+    weights *= of_prior
     weights /= weights.sum(axis=(1, 2), keepdims=True)
     p_values = _p_values(samples, likelihood.mean_corners(weights), settings, roughness)
-    logs *= settings.eta_power
-    for_eta = np.exp(logs, out=logs).sum(axis=1)
-    for_eta *= np.tile(of_prior * prior.eta_factors(settings, first.size, first.shares_volatility), copies)
+    for_eta = _relative(likelihood.of_rings(settings, roughness * settings.eta_roughness)).sum(axis=1)
+    for_eta *= of_prior * np.tile(prior.eta_factors(settings, first.size, first.shares_volatility), copies)
     posteriors = [Posterior(own / own.sum(), etas) for own in for_eta]
     found = [
         Weighing(own, posterior, verdict_of(posterior, first.shares_volatility), p_value)

@@ -123,6 +123,12 @@ def test_a_curves_points_have_its_chance(name, chance):
     np.testing.assert_allclose(found, chance, rtol=0.03)
 
 
+def follows_its_count(events):
+    """Within three Poisson standard errors at the fitted rate."""
+    expected = events.per_year * events.years
+    return abs(events.observed - expected) < 3 * np.sqrt(expected + 1)
+
+
 def check_events(columns, times, gap):
     """Check a series' rates against each other, its curves, its counts and its swapped columns."""
     fit, swapped = (tp.joint_tail(each, times=times) for each in (columns, columns[:, ::-1]))
@@ -131,7 +137,7 @@ def check_events(columns, times, gap):
         found = [[fit.events(thresholds=(x, y), gap=gap, event=event) for y in second] for x in first]
         assert never_rises([[cell.per_year for cell in row] for row in found])
         for cell in np.ravel(found):
-            assert abs(cell.per_year * cell.years - cell.observed) < 3 * np.sqrt(cell.observed + 1)
+            assert follows_its_count(cell)
     for years in (1, 100):
         curve, mirrored = (each.return_curve(years=years, gap=gap) for each in (fit, swapped))
         periods = [fit.events(thresholds=point, gap=gap).return_period for point in zip(curve.x, curve.y, strict=True)]
@@ -173,7 +179,7 @@ def test_events_of_three_columns_fall_with_rarity_and_follow_their_count():
     fit = tp.joint_tail(data, times=HOURS)
     found = [fit.events(levels=(level, 0.99, 0.98), gap="12h") for level in (0.9, 0.99, 0.995, 0.9999, 1 - 1e-7)]
     assert never_rises([each.per_year for each in found])
-    assert all(abs(each.per_year * each.years - each.observed) < 3 * np.sqrt(each.observed + 1) for each in found)
+    assert all(map(follows_its_count, found))
 
 
 def test_a_crisis_is_signal_and_is_called_a_separate_population():
