@@ -76,7 +76,7 @@ def log_reweightings(samples: list[Counts], logs: np.ndarray) -> list[np.ndarray
     likelihood = PairLikelihood(samples)
 
     def log_likelihood(settings: JointSettings) -> np.ndarray:
-        return likelihood.of_cells(settings) + likelihood.of_rings(settings, 1.0)
+        return likelihood.of_cells(settings) + likelihood.of_rings(settings, settings.ring_error)
 
     settings = settings_at(logs)
     usual = log_likelihood(settings)

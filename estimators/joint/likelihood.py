@@ -87,13 +87,13 @@ class PairLikelihood:
             np.matmul(poisson_factors(cells, own, self._corners[:, 0, :1]), _cell_terms(*edges), out=logs[:, side])
         return logs
 
-    def of_rings(self, settings: JointSettings, roughness: float) -> Floats:
-        """Return the rings' log likelihood by sample, orientation and member. `roughness` multiplies their error."""
+    def of_rings(self, settings: JointSettings, error: float) -> Floats:
+        """Return the rings' log likelihood by sample, orientation and member. A member has this `error` at the medians."""
         logs = np.zeros((len(self._cells), 2, len(tables.facts())))
         rings = -np.diff(self._corners.diagonal(axis1=1, axis2=2), append=0)
         dispersion = settings.ring_dispersion * self._inflation.diagonal(axis1=1, axis2=2)
         for edges, places in self._by_ring_edges.items():
-            errors = ring_errors(roughness * settings.ring_error, np.max(edges, axis=0), settings)
+            errors = ring_errors(error, np.max(edges, axis=0), settings)
             powers = count_powers(rings[places], dispersion[places], errors)
             powers[:, 0] = 0  # the number of rows fixes the first ring, once the others are known
             factors = poisson_factors(rings[places], powers, self._corners[places, 0, :1])

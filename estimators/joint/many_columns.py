@@ -74,14 +74,14 @@ class DiagonalLikelihood:
         """Return 0, since with more than two columns only the rings are weighed."""
         return 0.0
 
-    def of_rings(self, settings: JointSettings, roughness: float) -> Floats:
+    def of_rings(self, settings: JointSettings, error: float) -> Floats:
         """Return the log likelihood of each candidate, with first axes for the one sample and the one orientation."""
         counts = self._counts
         observed = counts.in_all[counts.bands[0].halvings]
         rings = -np.diff(observed, append=0)[1:].astype(float)
         chances = -np.diff(self._corners, axis=0, append=0)[1:]
         dispersion = settings.many_dispersion * counts.inflation_at(observed[1:])
-        errors = ring_errors(roughness * settings.many_ring_error, np.exp(-self._depths[1:]), settings)
+        errors = ring_errors(error, np.exp(-self._depths[1:]), settings)
         powers = count_powers(rings, dispersion, errors)
         return (poisson_factors(rings, powers, counts.n) @ with_logs(chances))[None, None]
 

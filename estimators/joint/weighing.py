@@ -78,13 +78,14 @@ def weigh(samples: Sequence[Counts], settings: JointSettings, attempt: int = 0) 
     likelihood = PairLikelihood(samples) if columns == 2 else DiagonalLikelihood(samples)
     copies = 1 if columns == 2 else POWERS_EACH
     etas = prior.member_etas() if columns == 2 else candidate_etas(columns)
+    error = settings.ring_error if columns == 2 else settings.many_ring_error
     roughness = settings.misfit_factor**attempt
     of_prior = np.tile(prior.prior_weights(settings, first.shares_volatility), copies)
-    weights = _relative(likelihood.of_rings(settings, roughness) + likelihood.of_cells(settings))
+    weights = _relative(likelihood.of_rings(settings, roughness * error) + likelihood.of_cells(settings))
     weights *= of_prior
     weights /= weights.sum(axis=(1, 2), keepdims=True)
     p_values = _p_values(samples, likelihood.mean_corners(weights), settings, roughness)
-    for_eta = _relative(likelihood.of_rings(settings, roughness * settings.eta_roughness)).sum(axis=1)
+    for_eta = _relative(likelihood.of_rings(settings, roughness * settings.eta_ring_error)).sum(axis=1)
     for_eta *= of_prior * np.tile(prior.eta_factors(settings, first.size, first.shares_volatility), copies)
     posteriors = [Posterior(own / own.sum(), etas) for own in for_eta]
     found = [

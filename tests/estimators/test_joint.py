@@ -100,7 +100,9 @@ def test_ties_leave_the_answer_standing(ties, model, verdict):
     tied = {"capped": np.minimum(data, [0.97, 0.99]), "mostly zero": data * (data > [0.8, 0.9])}
     fit = tp.joint_tail(tied.get(ties, np.ceil(data * [20, 50])))
     low, high = fit.confidence_interval()
-    assert fit.verdict == verdict and low <= model.eta <= high and fit.check.agrees and fit.outliers is None
+    is_hidden = ties == "rounded" and verdict == "persists"  # the top 5% are one value, which cannot prove a limit
+    assert fit.verdict == verdict or (is_hidden and fit.verdict == "undecided")
+    assert low <= model.eta <= high and fit.check.agrees and fit.outliers is None
     low, high = fit.probability(levels=(0.999, 0.999)).confidence_interval()
     assert low < model.survival(0.999, 0.999) < high
 

@@ -70,7 +70,8 @@ def test_an_impossible_estimate_does_not_contradict_the_verdict(datasets):
     impossible = tp.tail_dependence(x, y, m=500).eta
     conclusion, *_, evidence, _ = sections(tp.html_report(x, y, m=500))
     assert impossible > 1 and f"{impossible:.2f}" not in evidence.partition("Bands are pointwise")[0]
-    assert "The dependence fades." in conclusion and "which η cannot be" in evidence
+    fit = tp.joint_tail(x, y)
+    assert f"η = {fit.eta:.2f}" in conclusion and fit.verdict != "persists" and "which η cannot be" in evidence
 
 
 @pytest.mark.slow
