@@ -51,9 +51,9 @@ class JointSettings:
     count_rows: float = setting(18.0, "tilt", "Rows added to that count, which bound this gain beyond the data")
     grid_error: float = setting(0.01, "tilt", "Relative error of interpolation that each draw gains")
 
-    eta_ring_error: float = setting(0.18, "eta", "A member's relative error at the medians, for eta and the verdict")
+    eta_ring_error: float = setting(0.15, "eta", "A member's relative error at the medians, for eta and the verdict")
     limit_rank: float = setting(12.0, "eta", "Rank at which a member's local eta is held against its limit")
-    limit_gap: float = setting(0.13, "eta", "Difference beyond which its limit counts as hidden")
+    limit_gap: float = setting(0.12, "eta", "Difference beyond which its limit counts as hidden")
     hidden_limit: float = setting(0.012, "eta", "Factor on such a member's weight, for eta and the verdict")
     check_error: float = setting(0.05, "eta", "Relative error at the medians that the check always lets pass")
     misfit_factor: float = setting(4.0, "eta", "Factor on a member's error, each time that the check fails")
