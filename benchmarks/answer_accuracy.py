@@ -85,6 +85,6 @@ def run(parts: tuple[Callable[[], list[Model]], ...], samples: int) -> pd.DataFr
 
 
 if __name__ == "__main__":
-    found = run((ordinary, held_back), int(sys.argv[1]) if sys.argv[1:] else 40)
+    found = run((ordinary, held_back), int(sys.argv[1]) if sys.argv[1:] else 20)
     print_table("Medians of the true chance over the wanted one, and of the shortfall over the true one", found, 2)
     print(found.groupby("part").agg(["mean", "min", "max"]).round(3).T.to_string())

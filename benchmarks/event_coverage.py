@@ -50,7 +50,7 @@ def cells(part: Callable[[], list[Process]], place: int, samples: int) -> list[d
 
 
 if __name__ == "__main__":
-    samples = int(sys.argv[1]) if sys.argv[1:] else 60
+    samples = int(sys.argv[1]) if sys.argv[1:] else 30
     tasks = [
         delayed(cells)(part, place, samples)
         for part in (ordinary, held_back)
