@@ -58,7 +58,8 @@ def _ring_terms(first: Edges, second: Edges) -> Singles:
     places = [np.interp(-np.log(edges), grid.DEPTHS, np.arange(grid.SIZE)) for edges in (first, second)]
     table = tables.all_log_corners()
     logs = sum(weights[:, None].astype(np.float32) * table[nodes] for nodes, weights in grid.triangle(*places))
-    return with_logs(-np.diff(np.exp(logs), axis=0, append=np.float32(0)))
+    rings: Singles = -np.diff(np.exp(logs), axis=0, append=np.float32(0))
+    return with_logs(rings)
 
 
 class PairLikelihood:
@@ -88,7 +89,7 @@ class PairLikelihood:
         return logs
 
     def of_rings(self, settings: JointSettings, error: float) -> Floats:
-        """Return the rings' log likelihood by sample, orientation and member. A member has this `error` at the medians."""
+        """Return the rings' log likelihood by sample, orientation and member, given its `error` at the medians."""
         logs = np.zeros((len(self._cells), 2, len(tables.facts())))
         rings = -np.diff(self._corners.diagonal(axis1=1, axis2=2), append=0)
         dispersion = settings.ring_dispersion * self._inflation.diagonal(axis1=1, axis2=2)
