@@ -5,12 +5,11 @@ The depth of a tail probability is minus its log. Of a corner's two sides, the r
 
 import sympy as sp
 
-from tailproof.derivations.copulas import correlation, dependence, logistic_stdf
+from tailproof.derivations.copulas import correlation
 
 depth, rarer, commoner = sp.symbols("depth rarer commoner", positive=True)
 scale, widest_scale, score = sp.symbols("scale widest_scale score", positive=True)
 shift, power, pair_log_chance, pair_exponent = sp.symbols("shift power pair_log_chance pair_exponent", real=True)
-columns, exponent = sp.symbols("columns exponent", positive=True)
 
 
 def depth_rate() -> sp.Expr:
@@ -41,12 +40,3 @@ def powered_curve() -> sp.Expr:
 def powered_exponent() -> sp.Expr:
     """Minus the slope of that log chance, where minus the slope of the pair's is `pair_exponent`."""
     return -sp.diff(powered_curve().subs(pair_log_chance, -pair_exponent * depth), depth)
-
-
-def matching_dependence() -> sp.Expr:
-    """The parameter of the inverted logistic copula whose diagonal, for so many columns, is t to this exponent.
-
-    The exponent is L(1, ..., 1). The logistic L nests, so all columns but one can be taken together first.
-    """
-    of_all = sp.powdenest(logistic_stdf(sp.S.One, (columns - 1) ** dependence), force=True)
-    return sp.solve(of_all - exponent, dependence)[0]

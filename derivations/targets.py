@@ -16,6 +16,7 @@ from tailproof.derivations import (
     margins,
     ranking,
     regression,
+    simulation,
     stdf,
     thresholds,
 )
@@ -175,7 +176,19 @@ def _joint_tail() -> list[Function]:
         Function("normal_ray_slope", ray, d.normal_ray_slope(), "Positive where both sides bind."),
         Function("powered_curve", (d.depth, d.pair_log_chance, d.power), d.powered_curve(), "For more columns."),
         Function("powered_exponent", (d.pair_exponent, d.power), d.powered_exponent(), "Its d log q / d log t."),
-        Function("matching_dependence", (d.columns, d.exponent), d.matching_dependence(), "Of an inverted logistic."),
+    ]
+
+
+def _simulation() -> list[Function]:
+    d = simulation
+    return [
+        Function("scaled_log_ratio", (d.square, d.scale, d.dimensions), d.scaled_log_ratio(), "Of two densities."),
+        Function("shifted_log_ratio", (d.along, d.square), d.shifted_log_ratio(), "Of two densities."),
+        Function("bent_size", (d.size, d.power), d.bent_size(), "One side of a skewed law."),
+        Function("unbent_size", (d.size, d.power), d.unbent_size(), "The inverse of bent_size."),
+        Function("common_correlation", (d.mean_variance, d.columns), d.common_correlation(), "Of all pairs."),
+        Function("correlation_left", (d.correlation, d.common), d.correlation_left(), "Without a common factor."),
+        Function("independence_error", (d.columns, d.rows), d.independence_error(), "Of eta, over eta."),
     ]
 
 
@@ -238,6 +251,7 @@ MODULES: dict[str, Callable[[], list[Function]]] = {
     "stdf": _stdf,
     "ranking": _ranking,
     "joint_tail": _joint_tail,
+    "simulation": _simulation,
     "counts": _counts,
     "clusters": _clusters,
     "covariates": _covariates,

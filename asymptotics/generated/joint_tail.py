@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from tailproof.asymptotics.elementary import log, sqrt
+from tailproof.asymptotics.elementary import sqrt
 
 
 def depth_rate(scale: Any, widest_scale: Any) -> Any:
@@ -29,8 +29,3 @@ def powered_curve(depth: Any, pair_log_chance: Any, power: Any) -> Any:
 def powered_exponent(pair_exponent: Any, power: Any) -> Any:
     """Its d log q / d log t."""
     return -power*(1 - pair_exponent) + 1
-
-
-def matching_dependence(columns: Any, exponent: Any) -> Any:
-    """Of an inverted logistic."""
-    return (1.0/(log(columns)))*log(exponent)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tailproof.core.types import Floats, Values
+from tailproof.core.types import Floats, Integers, Values
 
 
 def values_at(knots: Floats, table: Floats, points: Floats) -> Floats:
@@ -21,3 +21,13 @@ def where_falling(knots: Floats, table: Floats, wanted: Values) -> Floats:
     fall = np.maximum(above - table[after, columns], 1e-300)
     share = np.clip(above - wanted, 0, fall) / fall
     return knots[after - 1] + share * (knots[after] - knots[after - 1])
+
+
+def on_columns(points: Floats, knots: Floats, table: Floats, columns: Integers | slice = slice(None)) -> Floats:
+    """Interpolate as `values_at` does, where each column has its own rising knots, which are of a moderate size.
+
+    `columns` may name each point's column. They are laid end to end, so that one search serves them all.
+    """
+    offsets = (np.ptp(knots) + 1.0) * np.arange(knots.shape[1])
+    inside = np.clip(points, knots[0, columns], knots[-1, columns]) + offsets[columns]
+    return np.interp(inside.T, (knots + offsets).T.ravel(), np.broadcast_to(table, knots.shape).T.ravel()).T
