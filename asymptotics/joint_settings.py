@@ -111,9 +111,15 @@ class JointSettings:
 
     many_dispersion: float = setting(0.9, "many columns", "Variance of a ring's count, over the Poisson one")
     many_ring_error: float = setting(0.1, "many columns", "A candidate's relative error in the ring at the medians")
-    many_rough_error: float = setting(0.35, "many columns", "Standard deviation of a corner's own factor")
-    many_sharpest_norm: float = setting(8.0, "many columns", "Power of the depths beyond which columns count as copies")
-    many_reference_rows: float = setting(20.0, "many columns", "Rows in the corner that shows each column's share")
+    order_dispersion: float = setting(0.7, "many columns", "Variance of a count over all orders, over the Poisson one")
+    order_error: float = setting(0.05, "many columns", "A mixture's relative error in a count at the medians")
+    mixture_depth_error: float = setting(0.06, "many columns", "Its relative error in the depth that dependence adds")
+    group_surprise: float = setting(0.01, "many columns", "Chance that any two independent groups are joined")
+    group_correlation: float = setting(0.015, "many columns", "Correlation that counts as nearly independent")
+    group_excess: float = setting(0.2, "many columns", "Excess of joint extremes that counts as such")
+    region_error: float = setting(0.45, "many columns", "Standard deviation of a region's own factor")
+    ring_rows: float = setting(20.0, "many columns", "Rows to which a region is widened, to show a misfit around it")
+    held_surprise: float = setting(0.015, "many columns", "Tail probability of a count that rules a chance out")
 
 
 SETTINGS = JointSettings()

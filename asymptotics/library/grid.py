@@ -45,12 +45,12 @@ def from_the_rarest(table: _Table, combine: np.ufunc) -> _Table:
     return table
 
 
-def triangle(first: Floats, second: Floats) -> list[tuple[tuple[Integers, Integers], Floats]]:
+def triangle(first: Floats, second: Floats, *, size: int = SIZE) -> list[tuple[tuple[Integers, Integers], Floats]]:
     """Return the three corners of the grid around points that are given in bands, each with its weight.
 
     A cell is cut along the diagonal, so interpolating log chances is exact for equal and for independent columns.
     """
-    row, column = (np.minimum(place.astype(np.intp), SIZE - 2) for place in (first, second))
+    row, column = (np.minimum(place.astype(np.intp), size - 2) for place in (first, second))
     down = first - row
     across = second - column
     is_lower = down > across

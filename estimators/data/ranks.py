@@ -46,6 +46,22 @@ class RankedColumn:
             self._kept[key] = measure(self, *settings)
         return cast(_Found, self._kept[key])
 
+    def rank_ranges(self) -> tuple[Floats, Floats]:
+        """Return for each row how many rows are more extreme, and how many are at least as extreme."""
+        if not len(self.groups.size):
+            return self.ranks - 1, self.ranks
+        group = np.maximum(self.groups.before.searchsorted(self.ranks) - 1, 0)
+        before = self.groups.before[group]
+        through = before + self.groups.size[group]
+        is_tied = (before < self.ranks) & (self.ranks <= through)
+        return np.where(is_tied, before, self.ranks - 1), np.where(is_tied, through, self.ranks)
+
+    def turned(self) -> "RankedColumn":
+        """Return the column ranked from its other end."""
+        n = len(self.ranks)
+        before = n - self.groups.before - self.groups.size
+        return RankedColumn(n + 1 - self.ranks, TieGroups(before[::-1], self.groups.size[::-1]))
+
 
 def _nearly_descending(column: Floats) -> tuple[Integers, Flags]:
     """The rows in order of their leading bits, and whether each shares those bits with the next.

@@ -50,10 +50,18 @@ class Chances:
         return np.clip(chances * np.exp(errors * even_normals(DRAWS, 0)), *self.bounds(tails))
 
 
-def frechet_bounds(tails: Floats) -> tuple[Floats, Floats]:
-    """Return the least and the greatest chance that all columns are beyond these tail probabilities."""
-    rarest = tails.min(axis=0)
-    return np.clip(tails.sum(axis=0) - (len(tails) - 1), 0, rarest), rarest
+def frechet_bounds(tails: Floats, at_least: int | None = None) -> tuple[Floats, Floats]:
+    """Return the least and the greatest chance that so many columns, or all, are beyond these tail probabilities.
+
+    They are those of Rueger (1978): Markov's inequality for the number beyond, without the commonest or the rarest.
+    """
+    needed = at_least or len(tails)
+    falling = np.sort(tails, axis=0)[::-1]
+    counts = np.arange(1.0, len(tails) + 1).reshape(-1, *(1,) * (tails.ndim - 1))
+    of_rarest = falling[::-1].cumsum(axis=0)[-needed:]
+    upper = np.minimum((of_rarest / counts[:needed]).min(axis=0), 1)
+    of_commonest = falling[needed - 1 :].cumsum(axis=0) - (1 - falling[: needed - 1]).sum(axis=0)
+    return np.clip((of_commonest / counts[: len(of_commonest)]).max(axis=0), 0, upper), upper
 
 
 @dataclass(frozen=True, eq=False)

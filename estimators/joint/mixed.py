@@ -6,12 +6,12 @@ from typing import Self
 
 import numpy as np
 
-from tailproof.core.options import Event
-from tailproof.core.types import Floats
+from tailproof.core.types import Floats, Integers
 from tailproof.estimators.data.record import Span
 from tailproof.estimators.inference.curves import values_at
+from tailproof.estimators.inference.scores import depths_of, scores_at_depths, tails_of
 from tailproof.estimators.joint.chances import LEAST_TAIL, Either, frechet_bounds
-from tailproof.estimators.joint.interface import Dependence, Surface
+from tailproof.estimators.joint.interface import Dependence, Given, Simulator, Surface
 from tailproof.estimators.margins.mixed import DEPTHS, Mixture
 from tailproof.estimators.regression.cells import ConditionCells
 
@@ -85,13 +85,24 @@ class CellMargins:
         tables = self.depths[:, :, cell, 1:]
         return np.exp(-np.array([values_at(_KNOTS, table, own) for table, own in zip(tables, depths, strict=True)]))
 
+    def overall_scores(self, scores: Floats, cells: Integers, layers: Integers | int) -> Floats:
+        """Turn scores within these cells into scores over all cells. Layer 0 is the estimate, and the rest draws."""
+        found = []
+        for table, depths in zip(self.depths, depths_of(scores), strict=True):
+            lower = np.sum([row[cells, layers] <= depths for row in table[1:-1]], axis=0)
+            below = table[lower, cells, layers]
+            shares = (depths - below) / np.maximum(table[lower + 1, cells, layers] - below, np.finfo(float).eps)
+            found.append(_KNOTS[lower] + np.minimum(shares, 1) * np.diff(_KNOTS)[lower])
+        return scores_at_depths(np.array(found))
+
 
 @dataclass(frozen=True, eq=False)
 class MixedSurface:
-    """The chance that all columns are extreme, as the mean over cells of conditions. Each group has a surface."""
+    """The chance that `at_least` columns are extreme, as the mean over cells. Each of their groups has a surface."""
 
     cells: CellMargins
     surfaces: Sequence[Surface]
+    at_least: int | None = None
 
     def estimate(self, tails: Floats) -> Floats:
         own = self.cells.estimated_tails(tails)
@@ -99,7 +110,7 @@ class MixedSurface:
         for surface, group in zip(self.surfaces, self.cells.groups, strict=True):
             if (weights := self.cells.weights[group, 0]).any():
                 total += surface.estimate(own[..., group]) @ weights
-        return np.clip(total, *frechet_bounds(tails))
+        return np.clip(total, *frechet_bounds(tails, self.at_least))
 
     def draws(self, tails: Floats) -> Floats:
         parts = (
@@ -107,7 +118,7 @@ class MixedSurface:
             for surface, group in zip(self.surfaces, self.cells.groups, strict=True)
             for cell in range(group.start, group.stop)
         )
-        return np.clip(sum(parts), *frechet_bounds(tails))
+        return np.clip(sum(parts), *frechet_bounds(tails, self.at_least))
 
 
 class _Independent:
@@ -157,6 +168,45 @@ class _Starts:
 
 
 @dataclass(frozen=True, eq=False)
+class _MixedSimulator:
+    """The first normal chooses a cell, a riskier one as it rises. The rest make a row of that cell's group."""
+
+    cells: CellMargins
+    simulators: Sequence[Simulator]
+
+    @property
+    def dimension(self) -> int:
+        return 1 + max(each.dimension for each in self.simulators)
+
+    def _chosen(self, normals: Floats, weights: Floats) -> Integers:
+        """Choose a cell for each normal. The last axes of both arguments are alike, or have one entry."""
+        order = np.argsort(-self.cells.depths[:, len(_KNOTS) // 2, :, 0].sum(axis=0), kind="stable")
+        running = weights[order].cumsum(axis=0)
+        shares = tails_of(-normals) * running[-1]
+        return order[sum((row < shares for row in running[:-1]), np.zeros(shares.shape, np.intp))]
+
+    def estimate(self, normals: Floats, given: Given | None = None) -> Floats:
+        columns = len(self.cells.depths)
+        tails = self.cells.estimated_tails(np.full(columns, given.tail if given else 1.0))[given.column if given else 0]
+        chosen = self._chosen(normals[0], self.cells.weights[:, :1] * tails[:, None])
+        scores = np.empty((columns, len(chosen)))
+        for simulator, group in zip(self.simulators, self.cells.groups, strict=True):
+            for cell in np.intersect1d(chosen, np.arange(group.start, group.stop)):
+                within = given and Given(given.column, tails[cell])
+                own = normals[1 : 1 + simulator.dimension, chosen == cell]
+                scores[:, chosen == cell] = simulator.estimate(own, within)
+        return self.cells.overall_scores(scores, chosen, 0)
+
+    def draws(self, normals: Floats) -> Floats:
+        chosen = self._chosen(normals[0], self.cells.weights[:, 1:])
+        scores = np.empty((len(self.cells.depths), *chosen.shape))
+        for simulator, group in zip(self.simulators, self.cells.groups, strict=True):
+            if (is_own := (group.start <= chosen) & (chosen < group.stop)).any():
+                scores[:, is_own] = simulator.draws(normals[1 : 1 + simulator.dimension])[:, is_own]
+        return self.cells.overall_scores(scores, chosen, 1 + np.arange(normals.shape[-1]))
+
+
+@dataclass(frozen=True, eq=False)
 class MixedDependence:
     """A `Dependence` with a model of the residuals for each group of conditions.
 
@@ -168,9 +218,10 @@ class MixedDependence:
     of_groups: Sequence[Dependence]
     of_record: Dependence
 
-    def chances(self, event: Event = "both") -> Surface:
-        both = MixedSurface(self.cells, [each.chances() for each in self.of_groups])
-        return both if event == "both" else Either(both)
+    def chances(self, at_least: int | None = None) -> Surface:
+        if at_least == 1 and len(self.cells.depths) == 2:
+            return Either(self.chances())
+        return MixedSurface(self.cells, [each.chances(at_least) for each in self.of_groups], at_least)
 
     def of_residuals(self) -> Surface:
         """Return the chance that all columns are extreme for their own conditions."""
@@ -181,7 +232,12 @@ class MixedDependence:
         """Return the chance that all would be extreme if their residuals were independent."""
         return MixedSurface(self.cells, [_Independent()] * len(self.of_groups))
 
-    def event_starts(self, gap: Span, event: Event = "both") -> Surface:
+    def event_starts(self, gap: Span, at_least: int | None = None) -> Surface:
         if not gap.length:
-            return self.chances(event)
-        return _Starts(self.chances(event), self.of_record.chances(event), self.of_record.event_starts(gap, event))
+            return self.chances(at_least)
+        record = self.of_record
+        return _Starts(self.chances(at_least), record.chances(at_least), record.event_starts(gap, at_least))
+
+    @property
+    def simulator(self) -> Simulator:
+        return _MixedSimulator(self.cells, [each.simulator for each in self.of_groups])

@@ -1,9 +1,9 @@
-"""The fitted model: members of the library, drawn by their weights and tilted towards the counts."""
+"""The fitted model of a pair: members of the library, drawn by their weights and tilted towards the counts."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial, reduce
-from typing import Self
+from functools import cached_property, partial
+from typing import Any, Self
 
 import numpy as np
 
@@ -14,11 +14,11 @@ from tailproof.core.options import Event
 from tailproof.core.types import Floats, Integers
 from tailproof.estimators.data.ranks import RankedColumn
 from tailproof.estimators.data.record import Span
-from tailproof.estimators.joint import prior
+from tailproof.estimators.joint.body import RecordedBody
 from tailproof.estimators.joint.chances import Bounds, Chances, Either, frechet_bounds
 from tailproof.estimators.joint.counting import Counts
-from tailproof.estimators.joint.interface import Surface
-from tailproof.estimators.joint.many_columns import ManySurface
+from tailproof.estimators.joint.interface import Simulator, Surface
+from tailproof.estimators.joint.pair_simulator import PairSimulator
 from tailproof.estimators.joint.sizes import event_sizes
 from tailproof.estimators.joint.surface import PairSurface
 from tailproof.estimators.joint.tilting import tilted
@@ -47,18 +47,17 @@ class LibraryModel:
     counts: Counts
     weighing: Weighing
     settings: JointSettings
-    arrange: Callable[[Floats], Floats]
+    arrange: Callable[[Any], Any]
 
     @classmethod
     def of(cls, ranked: tuple[RankedColumn, ...], counts: Counts, settings: JointSettings) -> Self:
-        arrange: Callable[[Floats], Floats] = np.asarray
-        if len(ranked) == 2:
-            swapped = counts.swapped()
-            if _signature(swapped) < _signature(counts):
-                counts = swapped
-                arrange = np.flipud
-            elif _signature(swapped) == _signature(counts):
-                arrange = partial(np.sort, axis=0)
+        arrange: Callable[[Any], Any] = np.asarray
+        swapped = counts.swapped()
+        if _signature(swapped) < _signature(counts):
+            counts = swapped
+            arrange = np.flipud
+        elif _signature(swapped) == _signature(counts):
+            arrange = partial(np.sort, axis=0)
         return cls(ranked, counts, weigh([counts], settings)[0], settings, arrange)
 
     def drawn(self) -> tuple[Integers, Integers]:
@@ -70,30 +69,46 @@ class LibraryModel:
         return order[places], orientations
 
     @cached_property
-    def _surface(self) -> PairSurface | ManySurface:
+    def _surface(self) -> PairSurface:
         candidates, orientations = self.drawn()
-        if len(self.ranked) > 2:
-            return ManySurface(self.ranked, self.counts, candidates, self.settings)
         cells = tilted(tables.cell_chances(candidates, swapped=orientations == 1), self.counts, self.settings)
         return PairSurface.of(cells, tables.facts()["eta"][candidates])
 
     @property
-    def crisis_weight(self) -> float:
-        """The weight of the members whose dependence clearly grows with rarity, as a second population makes it."""
-        grows = prior.grows_with_rarity(self.counts.size)
-        return float(self.weighing.weights.reshape(-1, len(grows)).sum(axis=0) @ grows)
+    def groups(self) -> list[list[int]]:
+        return [[0, 1]]
+
+    @property
+    def parts(self) -> list[tuple[Counts, Weighing]]:
+        return [(self.counts, self.weighing)]
 
     def _chances(self, log_draws: Callable[[Floats], Floats], bounds: Bounds) -> Chances:
         clusters = self.counts.n / self.counts.tail_inflation
         return Chances(log_draws, self.arrange, bounds, clusters, self.settings)
 
-    def chances(self, event: Event = "both") -> Surface:
+    def chances(self, at_least: int | None = None) -> Surface:
         both = self._chances(self._surface.log_draws, frechet_bounds)
-        return both if event == "both" else Either(both)
+        return Either(both) if at_least == 1 else both
 
-    def event_starts(self, gap: Span, event: Event = "both") -> Surface:
+    def event_starts(self, gap: Span, at_least: int | None = None) -> Surface:
         if not gap.length:
-            return self.chances(event)
-        numbers = self.counts.numbers if len(self.ranked) == 2 else [reduce(np.minimum, self.counts.numbers)]
-        starts = self._surface.event_starts(partial(event_sizes, numbers, gap, event, self.settings), event)
+            return self.chances(at_least)
+        event: Event = "either" if at_least == 1 else "both"
+        starts = self._surface.event_starts(partial(event_sizes, self.counts.numbers, gap, event, self.settings), event)
         return self._chances(starts.log_draws, partial(_start_bounds, event))
+
+    def _turned(self, turned: tuple[bool, ...]) -> "LibraryModel":
+        """Fit the corner in which these columns are at their other end."""
+        pairs = zip(self.ranked, turned, strict=True)
+        ranked = tuple(column.turned() if is_turned else column for column, is_turned in pairs)
+        return LibraryModel.of(ranked, Counts.of(ranked, self.counts.tail_inflation), self.settings)
+
+    def _log_corners(self, turned: tuple[bool, ...], depths: Floats, step: int) -> Floats:
+        """Return one in so many draws' log chance at all pairs of these depths, under the fit of that corner."""
+        model = self._turned(turned) if any(turned) else self
+        logs = model._surface.thinned(step).log_draws([depths[:, None, None], depths[None, :, None]])
+        return logs[tuple(model.arrange(np.indices(logs.shape[:2])))]
+
+    @cached_property
+    def simulator(self) -> Simulator:
+        return PairSimulator(self._log_corners, RecordedBody.of(self.ranked, self.settings))

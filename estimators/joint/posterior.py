@@ -49,6 +49,10 @@ class Posterior:
         """The weight of eta = 1."""
         return max(1 - float(self._cumulative[self.etas.rising.searchsorted(1) - 1]), 0.0)
 
+    def drawn_etas(self, count: int) -> Floats:
+        """Return so many equally likely values of eta, in rising order."""
+        return self.etas.rising[self._cumulative[:-1].searchsorted((np.arange(count) + 0.5) / count)]
+
     def eta_bounds(self, level: float) -> tuple[float, float]:
         """Return an interval with equal tails, widened by the members' spacing, that never leaves out the mean."""
         places = self._cumulative[:-1].searchsorted([(1 - level) / 2, (1 + level) / 2])

@@ -1,6 +1,6 @@
 """The joint survival surface of a pair: the chance of every corner, for each of the fit's draws."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -33,6 +33,11 @@ class PairSurface:
         corners = grid.from_the_rarest(cells, np.add)
         corners /= corners[0, 0].copy()
         return cls(corners, -np.log([corners[:, 0], corners[0]], dtype=float), etas)
+
+    def thinned(self, step: int) -> Self:
+        """Keep one of so many draws. They are in the order of eta, so those are evenly spread."""
+        kept = (..., slice(step // 2, None, step))
+        return replace(self, values=self.values[kept].copy(), depths=self.depths[kept], etas=self.etas[kept])
 
     def event_starts(self, sizes_at: Callable[[Floats], Singles], event: Event) -> Self:
         """Return the surface of the chance that a row starts an event. `sizes_at` takes the depths of the corners.
@@ -68,7 +73,7 @@ class PairSurface:
             logs += weights * np.log(self.values.take((rows * grid.SIZE + columns) * len(draws) + draws))
         return logs
 
-    def log_draws(self, depths: Floats) -> Floats:
+    def log_draws(self, depths: Floats | Sequence[Floats]) -> Floats:
         """Return each draw's log chance along the last axis, at depths with a first axis for the columns."""
         inside = [np.minimum(depth, own[-1]) for depth, own in zip(depths, self.depths, strict=True)]
         first_past, second_past = (depth - reached for depth, reached in zip(depths, inside, strict=True))

@@ -11,8 +11,8 @@ from tailproof.asymptotics.joint_settings import JointSettings
 from tailproof.core.types import Floats
 from tailproof.estimators.joint import prior
 from tailproof.estimators.joint.counting import Counts
+from tailproof.estimators.joint.diagonals import POWERS_EACH, DiagonalLikelihood, candidate_etas
 from tailproof.estimators.joint.likelihood import PairLikelihood, count_powers, ring_errors
-from tailproof.estimators.joint.many_columns import POWERS_EACH, DiagonalLikelihood, candidate_etas
 from tailproof.estimators.joint.posterior import Posterior
 from tailproof.estimators.joint.verdict import Verdict, verdict_of
 
@@ -37,6 +37,11 @@ class Weighing:
     @property
     def agrees(self) -> bool:
         return self.p_value >= DISAGREEMENT
+
+    def crisis_weight(self, bands: int) -> float:
+        """Return the weight of the members whose dependence clearly grows with rarity, within so many bands."""
+        grows = prior.grows_with_rarity(bands)
+        return float(self.weights.reshape(-1, len(grows)).sum(axis=0) @ grows)
 
 
 def _p_values(samples: Sequence[Counts], corners: Floats, settings: JointSettings, roughness: float) -> Floats:

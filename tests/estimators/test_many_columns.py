@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import tailproof as tp
-from tailproof.estimators.joint.many_columns import _log_diagonals, candidate_etas
+from tailproof.estimators.joint.diagonals import _log_diagonals, candidate_etas
 from tailproof.models import Logistic
 
 DATA = Logistic(0.6, 3).sample(4000, rng=0)
@@ -63,7 +63,10 @@ def test_coverage_for_an_inverted_logistic(columns):
         (lambda: tp.joint_tail(DATA, tail="upper-lower"), "names 2 columns but there are 3"),
         (lambda: tp.joint_tail(DATA, tail=["upper", "left", "upper"]), "tail must be"),
         (lambda: tp.joint_tail(DATA).probability(levels=(0.9, 0.9)), "3 numbers"),
-        (lambda: tp.joint_tail(DATA).probability(levels=[0.9] * 3, event="either"), "two columns"),
+        (lambda: tp.joint_tail(DATA).probability(levels=0.9, event="either", at_least=2), "only one of them"),
+        (lambda: tp.joint_tail(DATA).probability(levels=0.9, at_least=4), "at most 3"),
+        (lambda: tp.joint_tail(DATA).probability(levels={"w": 0.9}), "a column in levels must be"),
+        (lambda: tp.joint_tail(DATA).contour(probability=1e-3), "takes two columns"),
     ],
 )
 def test_refusals(call, cause):

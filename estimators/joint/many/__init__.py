@@ -1,0 +1,1 @@
+"""More than two columns: groups that are nearly independent, and a normal mixture within each."""
