@@ -202,6 +202,11 @@ class Margin:
     def beyond_cap(self) -> str:
         return f"{self.name} stops at {self.capped_rows:,} equal values, so the data say nothing beyond them"
 
+    def require_short_of_cap(self, tail: float) -> None:
+        """Refuse a tail probability that lies among the rows at a cap."""
+        if self.capped_rows > tail * self.n:
+            raise InputError(f"{self.beyond_cap()}; give a level below {1 - self.capped_rows / self.n:.6g}")
+
     def _rows_above(self, values: Values) -> Floats:
         return self.n - self.falling[::-1].searchsorted(values, side="right").astype(float)
 
@@ -259,6 +264,24 @@ class Margin:
         """Return the values whose chances are as near to these as whole rows allow."""
         nearest = self.falling[np.minimum(np.rint(tails * self.n).astype(np.intp), self.n - 1)]
         return np.where(self._are_counted(tails), nearest, self.quantile(tails))
+
+    @property
+    def lattice(self) -> Rounded:
+        """The top values as they were recorded, which show how they are rounded."""
+        return self.rounded
+
+    def as_recorded(self, tails: Floats, is_smooth: bool = False) -> Floats:
+        """Turn uniform tail probabilities into values that pass each threshold with its `chance`.
+
+        With `is_smooth`, the counted values of a column that is not rounded are interpolated, so that none repeats.
+        """
+        if is_smooth and not self.lattice.step:
+            values = self.observed(tails)
+        else:
+            values = self.falling[np.minimum((tails * self.n).astype(np.intp), self.n - 1)]
+        if (from_law := ~self._are_counted(tails)).any():
+            values[from_law] = self.lattice.nearest(self.quantile(tails[from_law]))
+        return values
 
     def recorded_quantile(self, tail: float) -> float:
         """Return the nearest of those values, or the sample's own if there is no law to go beyond it."""

@@ -11,6 +11,7 @@ from tailproof.core.types import Flags, Floats
 from tailproof.estimators.inference.curves import values_at, where_falling
 from tailproof.estimators.margins.interface import Estimate
 from tailproof.estimators.margins.margin import Margin
+from tailproof.estimators.margins.rounding import Rounded
 from tailproof.estimators.regression.cells import ConditionCells
 from tailproof.estimators.regression.stages import Regression
 from tailproof.estimators.regression.terms import Design
@@ -154,7 +155,11 @@ class MixedMargin(Margin):
     def _levels(self) -> Floats:
         return self.mixture.drawn_levels(ResidualLaw.of(self.residual), self.normals[3])
 
-    def _as_recorded(self, values: Floats) -> Floats:
+    @property
+    def lattice(self) -> Rounded:
+        return self.recorded.rounded
+
+    def _piled(self, values: Floats) -> Floats:
         is_piled = values <= self.floor + self.recorded.rounded.step / 2
         return np.where(is_piled, self.floor, np.minimum(values, self.recorded.ceiling))
 
@@ -170,10 +175,10 @@ class MixedMargin(Margin):
         return self._chances(value, self._levels[:, 1:])
 
     def quantile(self, tails: Floats) -> Floats:
-        return self._as_recorded(self.mixture.levels_at(-np.log(tails)))
+        return self._piled(self.mixture.levels_at(-np.log(tails)))
 
     def quantile_draws(self, tails: Floats) -> Floats:
-        return self._as_recorded(values_at(DEPTHS, self._levels[:, 1:], -np.log(tails)))
+        return self._piled(values_at(DEPTHS, self._levels[:, 1:], -np.log(tails)))
 
     def _are_counted(self, tails: Floats) -> Flags:
         return np.zeros(tails.shape, bool)

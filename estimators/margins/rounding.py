@@ -10,6 +10,8 @@ from tailproof.core.types import Floats, Integers
 
 _LARGEST_WHOLE = 2.0**52  # every greater float is a whole number
 _OFF_THE_LATTICE = 0.05  # in steps; values that were stored in single precision miss it by a little
+_STEP_DIGITS = 9  # that a rounded value keeps beyond its step, so that it equals the same value as it is typed
+_EXACT_DECIMALS = 22  # a greater power of ten is no float
 
 
 def _step_of(values: Floats, has_ties: bool) -> float:
@@ -89,6 +91,14 @@ class Rounded:
             return value
         steps = np.floor((value - self.values[0]) / self.step + _OFF_THE_LATTICE**2)
         return float(self.values[0] + (steps + 0.5) * self.step)
+
+    def nearest(self, points: Floats) -> Floats:
+        """Round these points to the lattice, if there is one."""
+        if not self.step:
+            return points
+        on_lattice = self.values[0] + self.step * np.rint((points - self.values[0]) / self.step)
+        decimals = _STEP_DIGITS - int(np.log10(self.step))
+        return on_lattice.round(decimals) if abs(decimals) < _EXACT_DECIMALS else on_lattice
 
     def spread(self, groups: int) -> Floats:
         """Return the rows of the top so many groups in falling order, with tied ones spread over their interval."""
