@@ -90,6 +90,8 @@ def joint_probability(
     ties = ties or (STDF_METHODS[method].ties if method in STDF_METHODS else TIES.default)
     sample = RankedSample.of(timed(inputs.pair(x, y, nan_policy), times, nan_policy), tail, ties, rng).detached()
     target = Target.checked(sample, event, levels, thresholds, margin_m)
+    if method != "joint-tail" and not target.is_named.all():
+        raise InputError(f"{method} needs a level or a threshold for both columns; for one column use marginal_tail")
     if method == "joint-tail":
         return fit_joint_tail(sample)._probability(target)
     return fit_probability(sample, target, method, m, alpha, RHO.default if rho is None else rho)

@@ -5,20 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from tailproof.asymptotics.library import grid
 from tailproof.core.errors import InputError
 from tailproof.core.options import LEVEL
 from tailproof.core.types import Floats
 from tailproof.estimators.answers.column import OneColumn
 from tailproof.estimators.data.record import Span
-from tailproof.estimators.inference.curves import values_at, where_falling
-from tailproof.estimators.joint.sizes import event_sizes
+from tailproof.estimators.joint.starts import StartChances
 from tailproof.estimators.margins.interface import Estimate, Exceedances
 from tailproof.estimators.margins.margin import Margin
 
 SLICE_DEPTH = 0.05  # of the slices over which a mean is summed
-_DEEPEST = 200.0
-_DEPTHS = np.append(grid.DEPTHS, _DEEPEST)  # past the grid the size of an event stays as it is
 
 
 def require_finite_mean(shape: Estimate, name: str, side: str, remedy: str) -> None:
@@ -37,18 +33,17 @@ def _estimate(values: Floats) -> Estimate:
 
 @dataclass(frozen=True, eq=False)
 class _EventStarts:
-    """`logs` has the log chance that a row starts an event, at each depth of the rows: the estimate, then draws."""
+    """The chance that a row starts an event in which a column passes each value."""
 
     margin: Margin
-    logs: Floats
+    starts: StartChances
 
     def chance(self, value: float) -> Estimate:
-        of_rows = np.append(self.margin.chance(value), self.margin.chance_draws(value))
-        depths = -np.log(np.maximum(of_rows, np.finfo(float).tiny))
-        return _estimate(np.minimum(np.exp(values_at(_DEPTHS, self.logs, depths)), of_rows))
+        estimate = self.starts.estimate(np.array(self.margin.chance(value)))
+        return Estimate.drawn(float(estimate), self.starts.draws(self.margin.chance_draws(value)))
 
     def level(self, chance: float) -> Estimate:
-        return _estimate(self.margin.quantiles(np.exp(-where_falling(_DEPTHS, self.logs, np.log(chance)))))
+        return _estimate(self.margin.quantiles(self.starts.of_rows(chance)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,11 +75,6 @@ class AveragedLaw:
         return _estimate(-np.diff(shares) @ values + shares[-1] * self.margin.means_beyond(chance * shares[-1]))
 
     def event_starts(self, gap: Span) -> Exceedances:
-        """Divide the chance of a row by the size of its event, and keep the greatest rate of any rarer value."""
         if not gap.length:
             return self
-        depths = grid.DEPTHS[:, None]
-        sizes = event_sizes(self.column.counts.numbers, gap, "both", self.margin.settings, depths)
-        draws = grid.from_the_rarest(-depths[..., None] - np.log(sizes), np.maximum)[:, 0]
-        logs = np.column_stack([np.median(draws, axis=1), draws])
-        return _EventStarts(self.margin, np.vstack([logs, logs[-1] - (_DEEPEST - grid.DEPTHS[-1])]))
+        return _EventStarts(self.margin, StartChances.of(self.column.sample.ranked[0], gap, self.margin.settings))

@@ -26,8 +26,8 @@ from tailproof.estimators.answers.shared import SharedDependence, shared_depende
 from tailproof.estimators.data.conditions import NO_CONDITIONS, Conditions, Stated, merged
 from tailproof.estimators.data.notes import Notes
 from tailproof.estimators.data.sample import RankedSample
+from tailproof.estimators.joint.many.model import model_of
 from tailproof.estimators.joint.mixed import CellMargins, MixedDependence
-from tailproof.estimators.joint.model import LibraryModel
 from tailproof.estimators.joint.serial import Serial
 from tailproof.estimators.regression.dependence import DependenceIndex
 
@@ -56,7 +56,7 @@ def _fitted(
     """Put the groups' models behind one interface. `serial` stands in for the allowance that the times would give."""
     own = serial or replace(Serial.of(sample), shares_volatility=any(each.serial.shares_volatility for each in groups))
     of_groups = [(each.with_serial(serial) if serial else each).dependence for each in groups]
-    of_record = LibraryModel.of(sample.ranked, checked_counts(sample, own), own.settings)
+    of_record = model_of(sample, checked_counts(sample, own), own)
     refit = partial(_fitted, sample, columns, cells, groups)
     return MixedFitted(sample, own, of_record.counts, MixedDependence(cells, of_groups, of_record), refit, columns)
 

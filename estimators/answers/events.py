@@ -143,6 +143,10 @@ class Events(Result):
     def _headline(self) -> dict[str, object]:
         return {"per_year": self.per_year, "interval": tuple(self.confidence_interval()), "observed": self.observed}
 
+    def _rate_text(self, level: float) -> str:
+        low, high = map(show, self.confidence_interval(level))
+        return f"{show(self.per_year)} events ({low} to {high}), or one in {show(self.return_period)} years"
+
     def _definition(self) -> str:
         if self.gap:
             return f"ends after a pause of more than {self.gap}"
@@ -213,7 +217,7 @@ def events_from(
 
 
 def _start_chance(question: Question, watch: Watch) -> Estimate:
-    surface = question.fitted.dependence.event_starts(watch.gap, question.target.event)
+    surface = question.fitted.dependence.event_starts(watch.gap, question.target.at_least)
     tails, drawn_tails = question.margins
     return Estimate.drawn(float(surface.estimate(tails)), surface.draws(drawn_tails))
 

@@ -16,6 +16,7 @@ from tailproof.estimators.data.notes import Notes
 from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.inference.memory import CLUSTERING, clusters_in_row_order
 from tailproof.estimators.joint.counting import Counts, Diagonal
+from tailproof.estimators.joint.many.model import GroupedModel, model_of
 from tailproof.estimators.joint.model import LibraryModel
 from tailproof.estimators.joint.separate import separate_rows
 from tailproof.estimators.joint.serial import Serial
@@ -65,15 +66,9 @@ def warn_of_order(sample: RankedSample, notes: Notes) -> None:
         notes.warn(GIVE_TIMES, SerialWarning)
 
 
-def _remark(counts: Counts, check: CountCheck, tail: Tail, notes: Notes) -> None:
-    """Note what limits the fit: ties, shared volatility, few rows or clusters, or counts that it cannot explain."""
+def _warn_if_sparse(counts: Counts, notes: Notes) -> None:
     diagonal = counts.diagonal
     joint_rows = diagonal.counts[0]
-    deepest = max(int(bands.sides[-1]) for bands in counts.bands)
-    if deepest >= _TIES_WORTH_A_NOTE:
-        notes.append(f"ties hide the order of the top {deepest:,} rows, so anything rarer than that is extrapolated")
-    if counts.shares_volatility:
-        notes.append(_SHARED_VOLATILITY.format(_CAUTIOUS_ENDS.get(tail, _MIXED_CAUTIOUS_ENDS)))
     if is_sparse(diagonal):
         notes.warn(
             f"the fit has only {joint_rows:,} joint rows, at {len(diagonal.counts)} depths, so it rests mostly on "
@@ -86,6 +81,19 @@ def _remark(counts: Counts, check: CountCheck, tail: Tail, notes: Notes) -> None
             f"{clusters:.0f}, so the fit rests mostly on the prior; a longer record would help",
             SerialWarning,
         )
+
+
+def _remark(model: LibraryModel | GroupedModel, check: CountCheck, tail: Tail, notes: Notes) -> None:
+    """Note what limits the fit: ties, shared volatility, few rows or clusters, or counts that it cannot explain."""
+    counts = model.counts
+    sparsest = min((own for own, _ in model.parts), key=lambda own: own.diagonal.counts[0], default=None)
+    deepest = max(int(bands.sides[-1]) for bands in counts.bands)
+    if deepest >= _TIES_WORTH_A_NOTE:
+        notes.append(f"ties hide the order of the top {deepest:,} rows, so anything rarer than that is extrapolated")
+    if counts.shares_volatility:
+        notes.append(_SHARED_VOLATILITY.format(_CAUTIOUS_ENDS.get(tail, _MIXED_CAUTIOUS_ENDS)))
+    if sparsest is not None:
+        _warn_if_sparse(sparsest, notes)
     if not check.agrees:
         notes.warn(
             f"{check._finding()}: no copula of the library fits them all, so eta and anything beyond the data lean on "
@@ -94,11 +102,11 @@ def _remark(counts: Counts, check: CountCheck, tail: Tail, notes: Notes) -> None
         )
 
 
-def _model_of(sample: RankedSample, serial: Serial) -> LibraryModel:
-    return LibraryModel.of(sample.ranked, checked_counts(sample, serial), serial.settings)
+def _model_of(sample: RankedSample, serial: Serial) -> LibraryModel | GroupedModel:
+    return model_of(sample, checked_counts(sample, serial), serial)
 
 
-def _fitted(sample: RankedSample, serial: Serial, model: LibraryModel | None = None) -> Fitted:
+def _fitted(sample: RankedSample, serial: Serial, model: LibraryModel | GroupedModel | None = None) -> Fitted:
     """Put a sample's model behind the interface that the answers use, and fit it first if none is given."""
     model = model or _model_of(sample, serial)
     return Fitted(sample, serial, model.counts, model, with_serial=partial(_fitted, sample))
@@ -128,12 +136,12 @@ def fit_joint_tail(
         if robust:
             used = cleaned
             model = resistant
-    elif model.crisis_weight > _CLEAR_CRISIS:
+    elif any(weighing.crisis_weight(counts.size) > _CLEAR_CRISIS for counts, weighing in model.parts):
         notes.append(_CRISIS)
     fitted = _fitted(used, serial, model)
     weighing = model.weighing
     check = check_counts(fitted, weighing.p_value)
-    _remark(fitted.counts, check, sample.tail, notes)
+    _remark(model, check, sample.tail, notes)
     return JointTail(
         eta=weighing.posterior.eta,
         verdict=weighing.verdict,
@@ -141,6 +149,7 @@ def fit_joint_tail(
         check=check,
         outliers=outliers,
         columns=sample.names,
+        groups=tuple(tuple(sample.names[column] for column in group) for group in model.groups),
         tail=sample.tail,
         robust=robust,
         n=used.n,

@@ -53,10 +53,14 @@ class Fitted:
 
     @cached_property
     def _conditional_chances(self) -> Floats:
-        """Each draw's chance of all columns given one: where the margins' laws take over, and further out (rows)."""
+        """Each draw's chance of half the columns or more, and at least two, over that of one.
+
+        The rows are where the margins' laws take over, and further out.
+        """
+        columns = len(self.sample.names)
         typical = min(self.settings.counted_rows / self.sample.n, 0.5)
         tails = np.array([[typical], [typical / _FURTHER_OUT]])
-        return self.dependence.chances().draws(np.array([tails] * len(self.sample.names))) / tails
+        return self.dependence.chances(max((columns + 1) // 2, 2)).draws(np.array([tails] * columns)) / tails
 
     def shared_error(self, is_conditional: bool = False) -> Values:
         """Return the correlation of the margins' errors. Columns that share their extremes share their errors too.

@@ -1,8 +1,10 @@
 """A joint probability, whichever way it was estimated."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from math import inf
-from typing import Literal, Protocol
+from typing import TYPE_CHECKING, Literal, Protocol
 
 from tailproof.core import checks
 from tailproof.core.display import Facts, Result, TableColumns, View, one_row
@@ -13,6 +15,11 @@ from tailproof.core.types import Floats, Seed
 from tailproof.estimators.answers.record_check import RecordCheck
 from tailproof.estimators.inference.bootstrap import NOT_RESAMPLED, Resampling
 from tailproof.estimators.inference.intervals import ConfidenceInterval
+
+if TYPE_CHECKING:
+    from tailproof.estimators.answers.events import Events
+
+_MOST_LISTED = 6  # columns
 
 
 class Uncertainty(Protocol):
@@ -38,13 +45,14 @@ class JointProbability(Result):
         The probability for one row.
     return_period : float
         Its reciprocal, in rows. In a series that is not the time between events, which `JointTail.events` gives.
-    event : {'both', 'either', 'conditional'}
-        What must be extreme; the last is one column, given the other.
+    event : {'both', 'either', 'at_least', 'conditional', 'region'}
+        What must happen: all columns are extreme, or one, or so many; the others are, given that one is; or the
+        function of `JointTail.probability_of` is true.
     method, m
         The estimator, and its number of upper order statistics; None for a median over m. For the joint
         tail, m is the number of rows in its widest corner.
     marginal_probabilities : ndarray
-        The chance of each column alone.
+        The chance of each column alone. A region has none.
     n, dropped : int
         The numbers of rows used, and of incomplete rows left out.
     observed, expected
@@ -53,11 +61,15 @@ class JointProbability(Result):
         Whether chance explains the difference.
     notes : tuple of str
         Warnings and remarks. A contradiction by the record comes first.
+    sampling_error : float or None
+        For a region, the standard error of `value` from simulating: from its random rows, and from their grid.
+    per_year, events
+        For a region, where the times are dates: the events a year, and the `Events` with their interval and check.
     """
 
     value: float
     return_period: float
-    event: Event | Literal["conditional"]
+    event: Event | Literal["at_least", "conditional", "region"]
     method: ProbabilityMethod
     m: int | None
     marginal_probabilities: Floats
@@ -72,6 +84,9 @@ class JointProbability(Result):
     _uncertainty: Uncertainty = field(repr=False)
     _clusters: bool = field(default=False, repr=False)
     _combination: str | None = field(default=None, repr=False)  # how the estimates at several m become one
+    sampling_error: float | None = None
+    per_year: float | None = None
+    events: Events | None = None
 
     @documented
     def confidence_interval(
@@ -108,6 +123,13 @@ class JointProbability(Result):
         interval = tuple(self.confidence_interval()) if self.method == "joint-tail" else None  # no bootstrap in a repr
         return {"value": self.value, "interval": interval, "event": self.event, "method": self.method}
 
+    def _alone_text(self) -> str | None:
+        tails = self.marginal_probabilities.tolist()
+        if len(tails) <= _MOST_LISTED:
+            return listing(list(map(show, tails))) or None
+        least, greatest = show(min(tails)), show(max(tails))
+        return least if least == greatest else f"{least} to {greatest}"
+
     def _facts(self, interval: ConfidenceInterval[float] | None) -> Facts:
         period = f"{show(self.return_period)} {'such ' * (self.event == 'conditional')}rows"
         if interval is not None:
@@ -119,8 +141,10 @@ class JointProbability(Result):
         return [
             ("probability", self.value),
             ("interval", interval and interval._text()),
+            ("sampling error", self.sampling_error and f"{self.sampling_error:.2g}"),
             ("return period", period),
-            ("each alone", listing([show(tail) for tail in self.marginal_probabilities.tolist()])),
+            ("per year", self.events and self.events._rate_text(interval.level if interval else LEVEL.default)),
+            ("each alone", self._alone_text()),
             ("check", self._check.finding()),
             ("method", f"{self.method}, {threshold}{self.n} rows"),
         ]

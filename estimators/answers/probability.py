@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from tailproof.asymptotics.sequences import DRAWS
 from tailproof.core.errors import InputError
 from tailproof.core.types import Floats
 from tailproof.estimators.answers.fitted import Fitted
@@ -35,10 +36,14 @@ class Question:
             known = np.array(self.target.known_tails)
             return known, known[:, None]
         correlation = self.fitted.shared_error(is_conditional=self.target.given is not None)
-        margins = [self.fitted.margin(j, self.target.margin_m, correlation) for j in range(len(self.target.thresholds))]
-        asked = list(zip(margins, self.target.thresholds.tolist(), strict=True))
-        chances = [margin.chance(value) for margin, value in asked]
-        return np.array(chances), np.array([margin.chance_draws(value) for margin, value in asked])
+        chances = np.ones(len(self.target.thresholds))
+        draws = np.ones((len(chances), DRAWS))
+        for column in np.flatnonzero(self.target.is_named).tolist():
+            margin = self.fitted.margin(column, self.target.margin_m, correlation)
+            threshold = float(self.target.thresholds[column])
+            chances[column] = margin.chance(threshold)
+            draws[column] = margin.chance_draws(threshold)
+        return chances, draws
 
     def _of_event(self, chances: Floats, tails: Floats) -> Floats:
         """Divide by the chance of the condition, if there is one. One that is too rare to evaluate gives NaN."""
@@ -50,12 +55,12 @@ class Question:
     @cached_property
     def value(self) -> float:
         tails = self.margins[0]
-        return float(self._of_event(self.fitted.dependence.chances(self.target.event).estimate(tails), tails))
+        return float(self._of_event(self.fitted.dependence.chances(self.target.at_least).estimate(tails), tails))
 
     @cached_property
     def draws(self) -> Floats:
         tails = self.margins[1]
-        draws = self._of_event(self.fitted.dependence.chances(self.target.event).draws(tails), tails)
+        draws = self._of_event(self.fitted.dependence.chances(self.target.at_least).draws(tails), tails)
         return draws[~np.isnan(draws)]
 
     def interval(self, level: float, resampling: Resampling | None) -> ConfidenceInterval[float]:

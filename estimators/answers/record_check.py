@@ -1,7 +1,6 @@
 """Holding an answer against the record: the count that it implies, against the count that there is."""
 
 from dataclasses import dataclass
-from functools import reduce
 from typing import Self
 
 import numpy as np
@@ -106,6 +105,5 @@ def extreme_marks(sample: RankedSample, target: Target) -> tuple[Flags, Flags, F
     else:
         parts = zip(sample.signs, sample.columns.values, target.thresholds, strict=True)
         marks = [(sign * column > value,) * 3 for sign, column, value in parts]
-    combine = np.logical_and if target.event == "both" else np.logical_or
-    surely, ranked, possibly = (reduce(combine, each) for each in zip(*marks, strict=True))
+    surely, ranked, possibly = np.greater_equal(np.sum(marks, axis=0, dtype=np.int16), target.at_least)
     return surely, ranked, possibly

@@ -47,6 +47,11 @@ _ARGUMENTS = {
         "Or the same as keywords: a covariate's name; `year`; `month`, as a number, a name or a list of them; or "
         "`time`, for one date. Whatever is not stated is averaged over, as the record has it.",
     ),
+    "STRESS_GIVEN": (
+        "given : int or str, optional",
+        "The column that is known to be extreme: its name, or its place from 0. By default the first other one. A "
+        "fraction is taken as `given_level`.",
+    ),
     "DESIGN_YEARS": ("first, last : int", "The first and the last year, such as 2030 and 2079."),
     "EFFECT_COVARIATE": ("covariate : str", "Its name, or season, or trend."),
     "AX": ("ax : matplotlib.axes.Axes, optional", "Where to draw; by default on a new figure."),

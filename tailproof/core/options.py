@@ -182,6 +182,7 @@ THRESHOLDS = Option(
 EVENT: Option[Event] = _choice(
     "event", Event, "both", "Whether both columns (all, if there are more) must be extreme, or at least one."
 )
+AT_LEAST = Option("at_least", "int", None, "Or how many of the columns must be extreme, such as 3 of 5.")
 PROBABILITY_METHOD = Option(
     "method",
     "str",
@@ -236,12 +237,32 @@ PROBABILITY = Option(
     "probability", "float", None, "The return curve or level for this chance in one row, such as 1e-4."
 )
 YEARS = Option("years", "float", None, "Or that for this mean time between events. It needs dates.")
-GIVEN = Option("given", "float", 0.99, "The level that the other column is beyond, counted towards its chosen tail.")
+GIVEN_LEVEL = Option(
+    "given_level", "float", 0.99, "The level that the given column is beyond, counted towards its chosen tail."
+)
+OVERSAMPLE = Option(
+    "oversample",
+    "bool",
+    False,
+    "Put most rows in the tails, down to 1 in 100,000, and add a column with each row's chance as its weight.",
+    checks.flag,
+)
+RISK_QUANTILE = Option(
+    "quantile",
+    "float",
+    None,
+    "The level, such as 0.995. If every column's tail is the lower one, it counts towards the sum's lower end.",
+)
+WEIGHTS = Option(
+    "weights", "sequence of float, or dict", None, "The amount of each column in the sum. By default each has 1."
+)
 CLUSTER_QUANTILE = Option(
     "quantile", "float", 0.95, "The level beyond which the extremal index takes a value as extreme."
 )
 GARCH = Option("garch", "bool", False, "For returns: answer also with each column's volatility taken out.", checks.flag)
-OF = Option("of", "int or str", 1, "The column to answer about: its name, or 0 for the first and 1 for the second.")
+OF = Option(
+    "of", "int or str", None, "The column to answer about: its name, or its place from 0. By default the second."
+)
 
 # Intervals.
 LEVEL = _number("level", checks.FRACTION, 0.95, "The confidence level.")

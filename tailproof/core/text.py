@@ -29,6 +29,12 @@ def rough(value: float) -> str:
     return f"{value:,.0f}" if 10 <= value < 1e9 else f"{value:.2g}"
 
 
+def rarity_text(probability: float | None, years: float | None) -> str:
+    if probability is not None:
+        return f"once in {rough(1 / probability)} rows"
+    return "once a year" if years == 1 else f"once in {show(years)} years"
+
+
 def all_of(count: int) -> str:
     return "both" if count == 2 else f"all {count}"
 

@@ -1,6 +1,6 @@
 """The types of data, as users give them and as results hold them."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from datetime import date, timedelta
 from typing import Any, Protocol, TypeAlias
 
@@ -18,8 +18,11 @@ Values: TypeAlias = float | Floats
 Counts: TypeAlias = int | Integers
 
 Numbers: TypeAlias = float | Sequence[float] | NDArray[np.number[Any]]
+# A number for each column, in their order or by their names. A column that has None, or no entry, is left out.
+PerColumn: TypeAlias = Numbers | Sequence[float | None] | Mapping[str, float] | Mapping[int, float]
 Points: TypeAlias = Sequence[float] | Sequence[Sequence[float]] | NDArray[np.number[Any]]
 Thresholds: TypeAlias = int | Sequence[int] | NDArray[np.integer[Any]]
+RowFunction: TypeAlias = Callable[..., ArrayLike]  # takes an array for each column, and returns a value for each row
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 
 
