@@ -1,4 +1,4 @@
-"""The pairs of values that are exceeded together with one chance, or once in so many years."""
+"""The pairs of values that are exceeded, together or singly, with one chance, or once in so many years."""
 
 from __future__ import annotations
 
@@ -9,25 +9,27 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tailproof.asymptotics.sequences import DRAWS
 from tailproof.core import checks
 from tailproof.core.display import Result, TableColumns, View, evenly_spread, plotter
 from tailproof.core.docstrings import documented
-from tailproof.core.errors import InputError
-from tailproof.core.options import LEVEL
-from tailproof.core.text import listing, rough, show
+from tailproof.core.options import LEVEL, Event
+from tailproof.core.text import listing, rarity_text, show
 from tailproof.core.types import Floats, Integers
-from tailproof.estimators.answers.contour import (
+from tailproof.estimators.answers.fitted import Fitted
+from tailproof.estimators.answers.most_likely import most_likely_place
+from tailproof.estimators.answers.probability import warn_if_far
+from tailproof.estimators.answers.rays import (
     DIAGONAL_RAY,
     RAYS,
     completed_depths,
     drawn_depths,
+    either_depths,
     monotone,
     rough_depths,
 )
-from tailproof.estimators.answers.fitted import Fitted
-from tailproof.estimators.answers.probability import warn_if_far
 from tailproof.estimators.answers.record_check import SURPRISE, count_range, judgement, poisson_tail
-from tailproof.estimators.answers.watch import LEAST_CHANCE
+from tailproof.estimators.answers.watch import LEAST_CHANCE, require_one_rarity
 from tailproof.estimators.data.notes import Notes
 from tailproof.estimators.data.record import Span
 from tailproof.estimators.data.sample import RankedSample
@@ -45,7 +47,9 @@ _MOST_SHOWN = 9
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ReturnCurve(Result):
-    """Beyond any one of its points, both columns are equally rarely extreme. From `JointTail.return_curve`.
+    """Beyond any one of its points, both columns, or either one, are equally rarely extreme.
+
+    It comes from `JointTail.return_curve`.
 
     Attributes
     ----------
@@ -53,11 +57,15 @@ class ReturnCurve(Result):
         The points, in the data's units: from y alone being extreme to x alone, so that x only grows more extreme
         and y only less.
     probability : float or None
-        That one row is beyond a point in both columns.
+        That one row is beyond a point.
     years : float or None
         Or the mean time between events that are.
     gap : str or None
         With `years`, a longer pause ends an event. None if every row is its own.
+    event : {'both', 'either'}
+        Whether a row must pass a point in both columns to be beyond it, or in one.
+    most_likely : tuple of float
+        The point at which the fitted density is greatest, as a design event (Salvadori et al. 2011).
     observed, expected : ndarray
         How many rows, or with `years` events, the data have beyond each point, and how many they should.
     agrees : bool
@@ -71,12 +79,14 @@ class ReturnCurve(Result):
     probability: float | None
     years: float | None
     gap: str | None
+    event: Event
     observed: Integers
     expected: Floats
     agrees: bool
     notes: tuple[str, ...]
     _sample: RankedSample = field(repr=False)
     _draw: Callable[[], Floats] = field(repr=False)
+    _likeliest: Callable[[], int] = field(repr=False)
     _inflation: Floats = field(repr=False)  # of each observed count's variance
     _p_value: float = field(repr=False)  # the least tail probability of those counts
 
@@ -84,6 +94,14 @@ class ReturnCurve(Result):
     def _draws(self) -> Floats:
         """Each draw's curve, with the chosen tails at the top. It is found only when a band is asked for."""
         return self._draw()
+
+    @cached_property
+    def _likeliest_place(self) -> int:
+        return self._likeliest()
+
+    @property
+    def most_likely(self) -> tuple[float, float]:
+        return float(self.x[self._likeliest_place]), float(self.y[self._likeliest_place])
 
     @documented
     def confidence_interval(self, level: float = LEVEL.default) -> ConfidenceInterval[Floats]:
@@ -141,9 +159,7 @@ class ReturnCurve(Result):
 
     @property
     def _rarity(self) -> str:
-        if self.probability is not None:
-            return f"once in {rough(1 / self.probability)} rows"
-        return "once a year" if self.years == 1 else f"once in {show(self.years)} years"
+        return rarity_text(self.probability, self.years)
 
     def _count_range(self, level: float) -> Floats:
         """Return where this share of counts would lie, at each point on its own."""
@@ -160,10 +176,16 @@ class ReturnCurve(Result):
         return {"probability": self.probability, "years": self.years, "x": self.x, "y": self.y, "agrees": self.agrees}
 
     def _view(self, level: float = LEVEL.default) -> View:
-        facts = [("check", self._finding()), ("one event", self.gap and f"ends after a pause of more than {self.gap}")]
+        likeliest = listing([show(value) for value in self.most_likely])
+        facts = [
+            ("most likely", likeliest),
+            ("check", self._finding()),
+            ("one event", self.gap and f"ends after a pause of more than {self.gap}"),
+        ]
         shown = evenly_spread(len(self.x), _MOST_SHOWN)
         table = {name: values[shown] for name, values in self._table(level).items() if name != "expected"}
-        title = f"Return curve of {listing(self._sample.names)}: both are beyond a point {self._rarity}"
+        subject = "both are" if self.event == "both" else "either is"
+        title = f"Return curve of {listing(self._sample.names)}: {subject} beyond a point {self._rarity}"
         return View(title, facts, table, self.notes)
 
     def _table(self, level: float = LEVEL.default) -> TableColumns:
@@ -172,13 +194,14 @@ class ReturnCurve(Result):
         return {"x": self.x, "y": self.y, **ends, "observed": self.observed, "expected": self.expected}
 
 
-def _counts(margins: list[Margin], points: Floats, gap: Span | None, beyond: np.ufunc) -> Integers:
+def _counts(margins: list[Margin], points: Floats, gap: Span | None, event: Event, beyond: np.ufunc) -> Integers:
     """Count the rows, or with a gap the events, that are beyond each point."""
     first, second = (margin.column for margin in margins)
-    middle = points[DIAGONAL_RAY]
-    (near,) = np.nonzero((first >= middle[0]) | (second >= middle[1]))  # the curve is monotone
+    mildest = points[DIAGONAL_RAY] if event == "both" else points.min(axis=0)  # the curve is monotone
+    (near,) = np.nonzero((first >= mildest[0]) | (second >= mildest[1]))
+    combined = np.logical_and if event == "both" else np.logical_or
     first, second = first[near], second[near]
-    found = (near[beyond(first, x) & beyond(second, y)] for x, y in points)
+    found = (near[combined(beyond(first, x), beyond(second, y))] for x, y in points)
     return np.array([len(rows) if gap is None else len(event_edges(rows, gap)) - 1 for rows in found])
 
 
@@ -199,57 +222,74 @@ def _points(fitted: Fitted, surface: Surface, chance: float, margins: list[Margi
     return monotone(np.transpose(values)), tails
 
 
-def _drawn_points(surface: Surface, chance: float, margins: list[Margin]) -> Floats:
+def _either_points(surface: Surface, chance: float, margins: list[Margin]) -> tuple[Floats, Floats]:
+    """Return the same for a curve beyond whose points either column is extreme."""
+    tails = np.exp(-either_depths(surface.estimate, chance))
+    values = [margin.nearest_quantiles(own) for margin, own in zip(margins, tails, strict=True)]
+    return monotone(np.transpose(values)), tails
+
+
+def _drawn_points(surface: Surface, chance: float, margins: list[Margin], event: Event) -> Floats:
     """Return each draw's curve in the data's units, by point, column and draw."""
-    tails = np.exp(-drawn_depths(surface, chance))
+    depths = drawn_depths(surface, chance) if event == "both" else either_depths(surface.draws, chance, (DRAWS,))
+    tails = np.exp(-depths)
     return np.stack([margin.quantile_draws(own) for margin, own in zip(margins, tails, strict=True)], axis=1)
 
 
-def _row_inflation(fitted: Fitted, expected: float) -> Floats:
+def _row_inflation(fitted: Fitted, expected: float, event: Event) -> Floats:
     """Return the inflation of the rows beyond each point, which runs from a column's own to that of both."""
     first, second = (
         fitted.serial.of_column(column, max(expected, fitted.sample.n / 100)) for column in fitted.sample.ranked
     )
+    if event == "either":
+        return np.linspace(first, second, len(RAYS))
     both = float(fitted.counts.inflation_at(expected))
     return np.interp(RAYS[:, 0] - RAYS[:, 1], [-1, 0, 1], [second, both, first])
 
 
 def return_curve_of(
-    fitted: Fitted, probability: float | None, years: float | None, gap: object, m: int | None, notes: Notes
+    fitted: Fitted,
+    probability: float | None,
+    years: float | None,
+    gap: object,
+    event: Event,
+    m: int | None,
+    notes: Notes,
 ) -> ReturnCurve:
     """Find the points at which the fitted surface has one chance: that of an extreme row, or of an event's start."""
     fitted.require_pair("a return curve")
     sample = fitted.sample
-    if (probability is None) == (years is None):
-        raise InputError("give a return curve either a probability for one row, such as 1e-4, or years, such as 100")
+    require_one_rarity("a return curve", probability, years, gap)
+    at_least = 1 if event == "either" else None
     span = None
     if years is None:
-        if gap is not None:
-            raise InputError("a gap defines events, and a probability counts rows; give years, or leave out the gap")
         chance = probability = _CHANCES.number("probability", probability)
-        surface = fitted.dependence.chances()
-        inflation = _row_inflation(fitted, chance * sample.n)
+        surface = fitted.dependence.chances(at_least)
+        inflation = _row_inflation(fitted, chance * sample.n, event)
     else:
         years = checks.POSITIVE.number("years", years)
         watch = fitted.watch(gap, "a curve for years")
         span = watch.gap
-        surface = fitted.dependence.event_starts(span)
-        of_either_alone = surface.estimate(np.array([[_CHANCES.high, 1], [1, _CHANCES.high]]))
+        surface = fitted.dependence.event_starts(span, at_least)
+        absent = 1 if event == "both" else 0  # the tail probability at which a column plays no part
+        of_either_alone = surface.estimate(np.array([[_CHANCES.high, absent], [absent, _CHANCES.high]]))
         chance = watch.chance_for(years, float(of_either_alone.min()))
         inflation = np.ones(len(RAYS))
         watch.warn_of_coverage(notes)
     warn_if_far(chance, sample.n, notes)
     margins = [fitted.margin(column, m, fitted.shared_error()) for column in (0, 1)]
-    points, tails = _points(fitted, surface, chance, margins)
+    points, tails = (
+        _points(fitted, surface, chance, margins) if event == "both" else _either_points(surface, chance, margins)
+    )
     for margin, own in zip(margins, tails, strict=True):
         if own.min() * sample.n < margin.capped_rows:
             notes.warn(f"{margin.beyond_cap()}; the curve runs along that cap, where rarer chances cannot be reached")
     expected = np.full(len(RAYS), chance * sample.n)
-    observed = _counts(margins, points, span, np.greater)
+    observed = _counts(margins, points, span, event, np.greater)
     # Rows that equal a point, or may have before rounding, count either way.
     half_steps = np.array([margin.rounded.step for margin in margins]) / 2
-    fewest = _counts(margins, points + half_steps, span, np.greater) if half_steps.any() else observed
-    most = _counts(margins, points - half_steps, span, np.greater_equal)
+    fewest = _counts(margins, points + half_steps, span, event, np.greater) if half_steps.any() else observed
+    most = _counts(margins, points - half_steps, span, event, np.greater_equal)
     p_value = float(poisson_tail(fewest / inflation, most / inflation, expected / inflation).min())
     x, y = (points * sample.signs).T
     curve = ReturnCurve(
@@ -258,12 +298,14 @@ def return_curve_of(
         probability=probability,
         years=years,
         gap=span.text if span and span.text else None,
+        event=event,
         observed=observed,
         expected=expected,
         agrees=p_value >= SURPRISE,
         notes=(),
         _sample=sample,
-        _draw=partial(_drawn_points, surface, chance, margins),
+        _draw=partial(_drawn_points, surface, chance, margins, event),
+        _likeliest=partial(most_likely_place, fitted.dependence.chances(), margins, tails),
         _inflation=inflation,
         _p_value=p_value,
     )

@@ -27,6 +27,13 @@ _CLEAR_BIAS = 1.1  # a factor in a rate
 LEAST_CHANCE = 1e-15  # for one row; no fit reaches further
 
 
+def require_one_rarity(answer: str, probability: object, years: object, gap: object) -> None:
+    if (probability is None) == (years is None):
+        raise InputError(f"give {answer} either a probability for one row, such as 1e-4, or years, such as 100")
+    if years is None and gap is not None:
+        raise InputError("a gap defines events, and a probability counts rows; give years, or leave out the gap")
+
+
 def _typical_events(counts: Counts, gap: Span, many_events: float) -> tuple[Integers, Integers]:
     """Return the rows of the rarest events that are still many, and where among them each event starts."""
     numbers = reduce(np.minimum, counts.numbers)

@@ -31,7 +31,8 @@ def limits(now: tuple[float, float], band: Floats, scale: str) -> tuple[float, f
 
 def return_curve(curve: ReturnCurve, ax: Axes | None, level: float) -> Axes:
     ax = draw_values(curve._sample, ax)
-    ax.plot(curve.x, curve.y, color=ACCENT, lw=1.8, label=f"both beyond a point {curve._rarity}")
+    ax.plot(curve.x, curve.y, color=ACCENT, lw=1.8, label=f"{curve.event} beyond a point {curve._rarity}")
+    ax.plot(*curve.most_likely, "o", color=ACCENT, mec="white", ms=8, label="most likely point")
     band = np.concatenate([edge[::way] for edge, way in zip(curve.confidence_interval(level), (1, -1), strict=True)])
     across = limits(ax.get_xlim(), band[:, 0], ax.get_xscale())
     upwards = limits(ax.get_ylim(), band[:, 1], ax.get_yscale())
@@ -48,7 +49,8 @@ def curve_counts(curve: ReturnCurve, ax: Axes | None, level: float) -> Axes:
     line_with_band(ax, places, curve.expected, band, f"expected, with the range of {percent(level)} of counts")
     ax.plot(places, curve.observed, "o", color=ACCENT, ms=4, label="observed", clip_on=False, zorder=3)
     first, second = (f"only {label(name, 16)}" for name in curve._sample.names)
-    ax.set_xticks([0, 0.5, 1], [second, "both alike", first], parse_math=False)
+    start, end = (second, first) if curve.event == "both" else (first, second)
+    ax.set_xticks([0, 0.5, 1], [start, "both alike", end], parse_math=False)
     for tick, side in zip(ax.get_xticklabels(), ("left", "center", "right"), strict=True):
         tick.set(horizontalalignment=side)
     ax.set_ylim(0, 1.35 * max(band.max(), curve.observed.max(), 1))

@@ -17,6 +17,8 @@ _ROUGH_TOLERANCE = 0.1
 # Each row holds the two depths, over the greater. They run from the second column alone to the first alone.
 RAYS = np.r_[np.c_[_RATIOS, np.ones_like(_RATIOS)], np.c_[np.ones_like(_RATIOS), _RATIOS][-2::-1]]
 DIAGONAL_RAY = len(_RATIOS) - 1
+# How much deeper each column (rows) is than the other, along a curve of either: up to a hundred times rarer.
+_EITHER_OFFSETS = np.maximum(np.outer([1, -1], np.linspace(-1, 1, len(RAYS))), 0) ** 1.5 * np.log(100)
 
 
 def _roots(
@@ -71,6 +73,17 @@ def drawn_depths(surface: Surface, chance: float) -> Floats:
     rays = RAYS.T[..., None]
     least = np.zeros((len(RAYS), DRAWS))
     return rays * _roots(lambda reach: surface.draws(np.exp(-rays * reach)), chance, least, _DRAW_TOLERANCE)
+
+
+def either_depths(chances_at: Callable[[Floats], Floats], chance: float, draws: tuple[int, ...] = ()) -> Floats:
+    """Return the depths at which either column is extreme with this chance, by column, point and any draws.
+
+    One column is a fixed factor rarer at each point. The commoner has between half of the chance and all of it.
+    """
+    offsets = np.log(2) + _EITHER_OFFSETS.reshape(2, -1, *(1,) * len(draws))
+    least = np.zeros((len(RAYS), *draws))
+    tolerance = _DRAW_TOLERANCE if draws else _ESTIMATE_TOLERANCE
+    return offsets + _roots(lambda depths: chances_at(np.exp(-offsets - depths)), chance, least, tolerance)
 
 
 def completed_depths(surface: Surface, chance: float, rough: Floats, tails: Floats, is_rarer: Flags) -> Floats:
