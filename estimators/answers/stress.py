@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tailproof.asymptotics.sequences import DRAWS, even_normals
-from tailproof.core import checks
 from tailproof.core.display import Result, TableColumns, View, one_row, plotter
 from tailproof.core.docstrings import documented
 from tailproof.core.errors import InputError
@@ -16,19 +15,24 @@ from tailproof.core.options import LEVEL
 from tailproof.core.text import percent, show
 from tailproof.core.types import Floats
 from tailproof.estimators.answers.averaged import SLICE_DEPTH, require_finite_mean
-from tailproof.estimators.answers.conditional import ConditionalLaw
+from tailproof.estimators.answers.column import OneColumn
+from tailproof.estimators.answers.conditional import ConditionalLaw, StressCondition
 from tailproof.estimators.answers.fitted import Fitted
 from tailproof.estimators.answers.probability import warn_if_far
 from tailproof.estimators.answers.record_check import beyond_rank
+from tailproof.estimators.answers.target import checked_level
 from tailproof.estimators.data.notes import Notes
 from tailproof.estimators.inference.intervals import ConfidenceInterval, band_from_draws
+from tailproof.estimators.joint.interface import Given
+from tailproof.estimators.joint.serial import Serial
 from tailproof.estimators.margins.interface import Estimate
-from tailproof.estimators.margins.margin import Margin
+from tailproof.estimators.margins.margin import Margin, margin_normals
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_LEVELS = checks.Range(0.5, 1 - 1e-9, "[]")
+_MEDIAN_STATE = (0.4, 0.6)  # the levels between which a column is near its median
+_FEWEST_AT_MEDIAN = 20
 _PATH_SIZE = 80
 _FEWEST_ROWS = 5
 _DOUBT = 0.025  # the weight of an infinite mean above which it is not ruled out
@@ -47,12 +51,15 @@ class StressedValue(Result):
         Its name.
     quantile : float or None
         Its level, counted towards the chosen tail. None for the mean.
-    given, given_threshold : float
-        The other column is beyond this level, which is this value in its units.
+    given_column, given_level, given_threshold
+        That column is beyond this level, which is this value in its units. `given` is the level too.
     alone : float
         The same quantile, or the mean, without the condition.
     observed : float or None
         The same in the rows that meet the condition, if they are enough to show it.
+    median_state, delta : float or None
+        The same quantile in the fifth of the rows where the given column is nearest its median, and `value` less
+        that: the delta CoVaR of Adrian and Brunnermeier (2016). None for the mean, or with too few such rows.
     notes : tuple of str
         Warnings and remarks. A contradiction by the record comes first.
     """
@@ -61,12 +68,17 @@ class StressedValue(Result):
     column: str
     quantile: float | None
     given: float
+    given_column: str
+    given_level: float
     given_threshold: float
     alone: float
     observed: float | None
     notes: tuple[str, ...]
     _estimate: Estimate = field(repr=False)
     _stress: _Stress = field(repr=False)
+    median_state: float | None = None
+    delta: float | None = None
+    _delta: Estimate | None = field(default=None, repr=False)
 
     @documented
     def confidence_interval(self, level: float = LEVEL.default) -> ConfidenceInterval[float]:
@@ -81,6 +93,22 @@ class StressedValue(Result):
         ConfidenceInterval
         """
         return self._estimate.interval(LEVEL.checked(level))
+
+    @documented
+    def delta_interval(self, level: float = LEVEL.default) -> ConfidenceInterval[float]:
+        """An interval for `delta`.
+
+        Parameters
+        ----------
+        {LEVEL}
+
+        Returns
+        -------
+        ConfidenceInterval
+        """
+        if self._delta is None:
+            raise InputError("only a quantile has a delta, and only with enough rows near the given column's median")
+        return self._delta.interval(LEVEL.checked(level))
 
     @documented
     def plot(self, ax: Axes | None = None, *, level: float = LEVEL.default) -> Axes:
@@ -114,6 +142,8 @@ class StressedValue(Result):
             ("interval", self.confidence_interval(level)._text()),
             ("observed", self.observed and f"{show(self.observed)} in {len(self._stress.observed):,} such rows"),
             ("in all rows", self.alone),
+            ("at its median", self.median_state),
+            ("difference", self._delta and f"{show(self.delta)}, from {self.delta_interval(level)._text()}"),
         ]
         condition = f"{self._stress.other_name} is beyond its {percent(self.given)} level, {show(self.given_threshold)}"
         return View(f"The {self._kind} of {self.column}, given that {condition}", facts, notes=self.notes)
@@ -129,6 +159,7 @@ class _Stress:
 
     fitted: Fitted
     column: int
+    other: int
     given: float
     margin: Margin
     law: ConditionalLaw
@@ -139,11 +170,11 @@ class _Stress:
 
     @property
     def other_name(self) -> str:
-        return self.fitted.sample.names[1 - self.column]
+        return self.fitted.sample.names[self.other]
 
     def beside_top(self, rank: float) -> Floats:
         """Return the column's values in the other's most extreme rows."""
-        return self.margin.column[self.fitted.sample.ranks[1 - self.column] <= rank]
+        return self.margin.column[self.fitted.sample.ranks[self.other] <= rank]
 
     @property
     def observed(self) -> Floats:
@@ -152,7 +183,7 @@ class _Stress:
     def check(self, value: float, chance: float, notes: Notes) -> None:
         """Hold the rows that meet the condition and pass this value against its conditional chance."""
         tail = 1 - self.given
-        meet = beyond_rank(self.fitted.sample.ranked[1 - self.column], tail * (self.margin.n + 1))
+        meet = beyond_rank(self.fitted.sample.ranked[self.other], tail * (self.margin.n + 1))
         surely, recorded, possibly = self.fitted.columns[self.column].level_marks(value, self.margin.rounded.step)
         marks = meet[0] & surely, meet[1] & recorded, meet[2] & possibly
         subject = f"with {self.margin.name} beyond {show(self.sign * float(value))} under this condition"
@@ -169,15 +200,16 @@ class _Stress:
         self, values: Floats, quantile: float | None, alone: float, observed: float | None, notes: Notes
     ) -> StressedValue:
         """Turn `values`, which holds the estimate and then the draws, into a result in the column's own sign."""
-        other = 1 - self.column
-        other_margin = self.fitted.margin(other, None)
+        other_margin = self.fitted.margin(self.other, None)
         threshold = other_margin.recorded_quantile(1 - self.given)
         return StressedValue(
             value=self.sign * float(values[0]),
             column=self.margin.name,
             quantile=quantile,
             given=self.given,
-            given_threshold=self.fitted.sample.signs[other] * float(threshold),
+            given_column=self.other_name,
+            given_level=self.given,
+            given_threshold=self.fitted.sample.signs[self.other] * float(threshold),
             alone=self.sign * float(alone),
             observed=None if observed is None else self.sign * float(observed),
             notes=tuple(notes),
@@ -186,29 +218,35 @@ class _Stress:
         )
 
 
-def _checked_level(name: str, level: object) -> float:
-    if isinstance(level, float) and 0 < level < 0.5:
-        raise InputError(f"{name} counts towards the chosen tail, so 0.99 is its most extreme 1%; give at least 0.5")
-    return _LEVELS.number(name, level)
+def _stress(fitted: Fitted, condition: StressCondition, m: int | None, least_chance: float, notes: Notes) -> _Stress:
+    tail = 1 - condition.level
+    warn_if_far(tail * least_chance, fitted.sample.n, notes)
+    fitted.margin(condition.given, None).require_short_of_cap(tail)
+    law = ConditionalLaw.of(fitted, condition.column, Given(condition.given, tail), least_chance)
+    return _Stress(fitted, condition.column, condition.given, condition.level, fitted.margin(condition.column, m), law)
 
 
-def _stress(fitted: Fitted, of: object, given: object, m: int | None, least_chance: float, notes: Notes) -> _Stress:
-    column = fitted.sample.position("of", of)
-    level = _checked_level("given", given)
-    warn_if_far((1 - level) * least_chance, fitted.sample.n, notes)
-    other = fitted.margin(1 - column, None)
-    if other.capped_rows > (1 - level) * other.n:
-        raise InputError(f"{other.beyond_cap()}; give a level below {1 - other.capped_rows / other.n:.6g}")
-    law = ConditionalLaw.of(fitted, column, 1 - level, least_chance)
-    return _Stress(fitted, column, level, fitted.margin(column, m), law)
+def _at_median_state(stress: _Stress, tail: float) -> Floats | None:
+    """Return the quantile and its draws in the rows where the other column is near its median, if they have a tail."""
+    sample = stress.fitted.sample
+    other = sample.ranks[stress.other]
+    low, high = np.quantile(other, _MEDIAN_STATE, method="nearest")
+    rows = np.flatnonzero((low <= other) & (other <= high))
+    if len(rows) < _FEWEST_AT_MEDIAN:
+        return None
+    usual = sample.select([stress.column]).without_covariates().take(rows)
+    try:
+        own = OneColumn(usual, Serial.of(usual, stress.fitted.settings))
+        return own.margin(None, margin_normals(place=len(sample.names))).quantiles(np.array([tail]))
+    except InputError:
+        return None
 
 
 def conditional_quantile_of(
-    fitted: Fitted, quantile: object, given: object, of: object, m: int | None, notes: Notes
+    fitted: Fitted, quantile: object, condition: StressCondition, m: int | None, notes: Notes
 ) -> StressedValue:
-    fitted.require_pair("a conditional quantile")
-    level = _checked_level("quantile", quantile)
-    stress = _stress(fitted, of, given, m, 1 - level, notes)
+    level = checked_level("quantile", quantile)
+    stress = _stress(fitted, condition, m, 1 - level, notes)
     margin = stress.margin
     tails = stress.law.tails_at(1 - level)
     if tails[0] * margin.n < margin.capped_rows:
@@ -217,7 +255,11 @@ def conditional_quantile_of(
     observed = float(np.quantile(stress.observed, level)) if is_shown else None
     values = margin.quantiles(tails)
     stress.check(values[0], 1 - level, notes)
-    return stress.result(values, level, margin.quantile(np.array([1 - level]))[0], observed, notes)
+    result = stress.result(values, level, margin.quantile(np.array([1 - level]))[0], observed, notes)
+    if (usual := _at_median_state(stress, 1 - level)) is None:
+        return result
+    delta = Estimate.drawn(values[0] - usual[0], values[1:] - usual[1:]).times(stress.sign)
+    return replace(result, median_state=stress.sign * float(usual[0]), delta=delta.value, _delta=delta)
 
 
 def _require_finite_mean(margin: Margin, side: str) -> None:
@@ -250,14 +292,13 @@ def _means(stress: _Stress) -> Floats:
     return (1 - chances[0]) * _mean_below_median(stress) + slices + np.maximum(chances[-1], 1e-300) * beyond
 
 
-def shortfall_of(fitted: Fitted, given: object, of: object, m: int | None, notes: Notes) -> StressedValue:
-    fitted.require_pair("the marginal expected shortfall")
-    margin = fitted.margin(fitted.sample.position("of", of), m)
+def shortfall_of(fitted: Fitted, condition: StressCondition, m: int | None, notes: Notes) -> StressedValue:
+    margin = fitted.margin(condition.column, m)
     _require_finite_mean(margin, "tail")
     opposite = margin.opposite()
     if margin.column.min() < 0 and opposite.has_law:
         _require_finite_mean(opposite, "opposite tail")
-    stress = _stress(fitted, of, given, m, 1.0, notes)
+    stress = _stress(fitted, condition, m, 1.0, notes)
     if margin.capped_rows:
         notes.warn(f"{margin.beyond_cap()}, and the mean is that of the capped values")
     if stress.law.chances_at(np.log([2]))[0, 0] < _OPPOSED and len(stress.observed) < fitted.settings.body_rows:
