@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING
 from tailproof.core.display import Facts, Result, TableColumns, View, plotter
 from tailproof.core.docstrings import documented
 from tailproof.core.errors import InputError
-from tailproof.core.options import CLUSTER_QUANTILE, EVENT, GIVEN, LEVEL, OF, Event, Tail
+from tailproof.core.options import CLUSTER_QUANTILE, EVENT, LEVEL, Event, Tail
 from tailproof.core.text import chance_text, listing, show
-from tailproof.core.types import Duration, Named, Numbers
+from tailproof.core.types import Duration, Named, PerColumn
 from tailproof.estimators.answers.column_fit import fit_average
+from tailproof.estimators.answers.conditional import StressCondition
 from tailproof.estimators.answers.counts import CountCheck, check_counts
 from tailproof.estimators.answers.curve import ReturnCurve, return_curve_of
 from tailproof.estimators.answers.design_life import DesignLife, design_life_of
@@ -27,6 +28,7 @@ from tailproof.estimators.answers.marginal import MarginalTail
 from tailproof.estimators.answers.probability import Question, probability_of
 from tailproof.estimators.answers.robustness import SeparateRows
 from tailproof.estimators.answers.shared import SharedDependence
+from tailproof.estimators.answers.simulated.questions import SimulatedQuestions
 from tailproof.estimators.answers.stress import StressedValue, conditional_quantile_of, shortfall_of
 from tailproof.estimators.answers.target import Target
 from tailproof.estimators.answers.volatility import VolatilityFilter, filter_volatility
@@ -45,10 +47,11 @@ if TYPE_CHECKING:
     from tailproof.estimators.answers.conditioned_joint import ConditionedJoint
 
 _HEADLINE_RARITY = 100
+_MOST_NAMED = 10  # columns in a title
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class JointTail(Result):
+class JointTail(Result, SimulatedQuestions):
     """How columns behave when all are extreme, from `joint_tail`.
 
     Attributes
@@ -66,6 +69,8 @@ class JointTail(Result):
         Joint extremes that stand apart from the rest, as a crisis or errors do, and the fits with and without them.
     columns, tail, robust
         The names of the columns, and the settings.
+    groups : tuple of tuple of str
+        The groups of columns that are nearly independent of each other. A pair is always one group.
     n, dropped : int
         The numbers of rows used, and of incomplete rows left out.
     years : float or None
@@ -88,6 +93,7 @@ class JointTail(Result):
     check: CountCheck
     outliers: SeparateRows | None
     columns: tuple[str, ...]
+    groups: tuple[tuple[str, ...], ...]
     tail: Tail
     robust: bool
     n: int
@@ -127,32 +133,37 @@ class JointTail(Result):
     def probability(
         self,
         *,
-        levels: Numbers | None = None,
-        thresholds: Numbers | None = None,
+        levels: PerColumn | None = None,
+        thresholds: PerColumn | None = None,
         event: Event = EVENT.default,
+        at_least: int | None = None,
         margin_m: int | None = None,
     ) -> JointProbability:
-        """The chance that all the columns, or either of two, are extreme in one row; also far beyond the data.
+        """The chance that all the columns, one of them or so many are extreme in one row; also far beyond the data.
+
+        To leave a column out, give it None, or give the others as a dict. With more than two columns, one number
+        serves them all.
 
         Parameters
         ----------
         {LEVELS}
         {THRESHOLDS}
         {EVENT}
+        {AT_LEAST}
         {MARGIN_M}
 
         Returns
         -------
         JointProbability
         """
-        return self._probability(Target.checked(self._fitted.sample, event, levels, thresholds, margin_m))
+        return self._probability(Target.checked(self._fitted.sample, event, levels, thresholds, margin_m, at_least))
 
     @documented
     def conditional_probability(
         self,
         *,
-        levels: Numbers | None = None,
-        thresholds: Numbers | None = None,
+        levels: PerColumn | None = None,
+        thresholds: PerColumn | None = None,
         given: int | str = 0,
         margin_m: int | None = None,
     ) -> JointProbability:
@@ -171,16 +182,17 @@ class JointTail(Result):
         JointProbability
         """
         target = Target.checked(self._fitted.sample, "both", levels, thresholds, margin_m)
-        return self._probability(replace(target, given=self._fitted.sample.position("given", given)))
+        return self._probability(target.conditioned_on(self._fitted.sample.position("given", given)))
 
     @documented
     def events(
         self,
         *,
-        levels: Numbers | None = None,
-        thresholds: Numbers | None = None,
+        levels: PerColumn | None = None,
+        thresholds: PerColumn | None = None,
         gap: Duration | None = None,
         event: Event = EVENT.default,
+        at_least: int | None = None,
         margin_m: int | None = None,
     ) -> Events:
         """How many joint events a year there are, and their return period in years. It needs times that are dates.
@@ -191,13 +203,14 @@ class JointTail(Result):
         {THRESHOLDS}
         {GAP}
         {EVENT}
+        {AT_LEAST}
         {MARGIN_M}
 
         Returns
         -------
         Events
         """
-        target = Target.checked(self._fitted.sample, event, levels, thresholds, margin_m)
+        target = Target.checked(self._fitted.sample, event, levels, thresholds, margin_m, at_least)
         return events_of(self._fitted, target, gap, self._notes())
 
     @documented
@@ -207,34 +220,43 @@ class JointTail(Result):
         probability: float | None = None,
         years: float | None = None,
         gap: Duration | None = None,
+        event: Event = EVENT.default,
         margin_m: int | None = None,
     ) -> ReturnCurve:
-        """The pairs of values, in the data's units, that are exceeded together equally rarely.
+        """The pairs of values, in the data's units, that are exceeded equally rarely: both together, or either one.
 
         Parameters
         ----------
         {PROBABILITY}
         {YEARS}
         {GAP}
+        {EVENT}
         {MARGIN_M}
 
         Returns
         -------
         ReturnCurve
         """
-        return return_curve_of(self._fitted, probability, years, gap, margin_m, self._notes())
+        return return_curve_of(self._fitted, probability, years, gap, EVENT.checked(event), margin_m, self._notes())
 
     @documented
     def conditional_quantile(
-        self, quantile: float, *, given: float = GIVEN.default, of: int | str = OF.default, margin_m: int | None = None
+        self,
+        quantile: float,
+        *,
+        given: int | str | float | None = None,
+        given_level: float | None = None,
+        of: int | str | None = None,
+        margin_m: int | None = None,
     ) -> StressedValue:
-        """A quantile of one column, given that the other is beyond a level: its CoVaR.
+        """A quantile of one column, given that another is beyond a level: its CoVaR.
 
         Parameters
         ----------
         quantile : float
             Its level, counted towards the chosen tail: in the lower tail, 0.95 leaves 5% below.
-        {GIVEN}
+        {STRESS_GIVEN}
+        {GIVEN_LEVEL}
         {OF}
         {MARGIN_M}
 
@@ -242,17 +264,24 @@ class JointTail(Result):
         -------
         StressedValue
         """
-        return conditional_quantile_of(self._fitted, quantile, given, of, margin_m, self._notes())
+        condition = StressCondition.checked(self._fitted.sample, of, given, given_level)
+        return conditional_quantile_of(self._fitted, quantile, condition, margin_m, self._notes())
 
     @documented
     def marginal_expected_shortfall(
-        self, *, given: float = GIVEN.default, of: int | str = OF.default, margin_m: int | None = None
+        self,
+        *,
+        given: int | str | float | None = None,
+        given_level: float | None = None,
+        of: int | str | None = None,
+        margin_m: int | None = None,
     ) -> StressedValue:
-        """The mean of one column, given that the other is beyond a level. It is refused if it may be infinite.
+        """The mean of one column, given that another is beyond a level. It is refused if it may be infinite.
 
         Parameters
         ----------
-        {GIVEN}
+        {STRESS_GIVEN}
+        {GIVEN_LEVEL}
         {OF}
         {MARGIN_M}
 
@@ -260,7 +289,8 @@ class JointTail(Result):
         -------
         StressedValue
         """
-        return shortfall_of(self._fitted, given, of, margin_m, self._notes())
+        condition = StressCondition.checked(self._fitted.sample, of, given, given_level)
+        return shortfall_of(self._fitted, condition, margin_m, self._notes())
 
     @documented
     def margin(self, column: int | str, *, margin_m: int | None = None) -> MarginalTail:
@@ -302,9 +332,10 @@ class JointTail(Result):
         first: int,
         last: int,
         *,
-        thresholds: Numbers,
+        thresholds: PerColumn,
         gap: Duration | None = None,
         event: Event = EVENT.default,
+        at_least: int | None = None,
         margin_m: int | None = None,
     ) -> DesignLife:
         """The chance of at least one joint event in a span of years, which follows any trend.
@@ -316,13 +347,14 @@ class JointTail(Result):
             A value for each column, in the data's units.
         {GAP}
         {EVENT}
+        {AT_LEAST}
         {MARGIN_M}
 
         Returns
         -------
         DesignLife
         """
-        target = Target.checked(self._fitted.sample, event, None, thresholds, margin_m)
+        target = Target.checked(self._fitted.sample, event, None, thresholds, margin_m, at_least)
         notes = self._notes()
 
         def rate_in(year: int | None) -> Estimate:
@@ -491,6 +523,18 @@ class JointTail(Result):
             return "rows are taken as independent"
         return "extremes show no clusters, so rows count as independent"
 
+    def _group_facts(self) -> Facts:
+        """Return a line for each group of columns, and one for all that stand alone."""
+        if len(self.groups) == 1:
+            return [("groups", "none is independent of the rest" if len(self.columns) > 2 else None)]
+        linked = [(f"group {place}", ", ".join(group)) for place, group in enumerate(self._linked_groups, start=1)]
+        alone = ", ".join(group[0] for group in self.groups if len(group) == 1)
+        return [("groups", f"{len(self.groups)}, nearly independent of each other"), *linked, ("alone", alone or None)]
+
+    @property
+    def _linked_groups(self) -> list[tuple[str, ...]]:
+        return [group for group in self.groups if len(group) > 1]
+
     def _brief_facts(self, level: float) -> Facts:
         """Return eta and the verdict, for another result to show beside its own."""
         estimate = f"eta {show(self.eta)}, from {self.confidence_interval(level)._text()}"
@@ -510,6 +554,7 @@ class JointTail(Result):
             ("eta", self.eta),
             ("interval", self.confidence_interval(level)._text()),
             ("together", f"{chance} ({low} to {high})"),
+            *self._group_facts(),
             ("rows", f"{self.n:,}, {self.tail} tail" + ", robust" * self.robust),
             ("times", record and record.description()),
             ("memory", record and self._memory_text()),
@@ -517,7 +562,8 @@ class JointTail(Result):
             ("conditions", conditions_text(self.conditions)),
             *effect_facts(self.effects),
         ]
-        return View(f"Joint tail of {listing(self.columns)}", facts, self._check_at(level)._short_table(), self.notes)
+        named = listing(self.columns) if len(self.columns) <= _MOST_NAMED else f"{len(self.columns)} columns"
+        return View(f"Joint tail of {named}", facts, self._check_at(level)._short_table(), self.notes)
 
     def _table(self) -> TableColumns:
         return self.check._table()

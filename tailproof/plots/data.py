@@ -55,11 +55,12 @@ def scale_for(values: Floats, axis: Axis, set_scale: Callable[..., object]) -> N
     axis.set_ticks([0, *10 ** np.arange(lowest, highest + 1, 1 + (highest - lowest) // 8)])
 
 
-def draw_values(sample: RankedSample, ax: Axes | None) -> Axes:
+def draw_values(sample: RankedSample, ax: Axes | None, is_linear: bool = False) -> Axes:
     columns = sample.columns
     ax = axes(ax, *map(label, columns.names))
-    scale_for(columns.values[0], ax.xaxis, ax.set_xscale)
-    scale_for(columns.values[1], ax.yaxis, ax.set_yscale)
+    if not is_linear:
+        scale_for(columns.values[0], ax.xaxis, ax.set_xscale)
+        scale_for(columns.values[1], ax.yaxis, ax.set_yscale)
     return _dots(ax, columns.values[0], columns.values[1], _visible(ax, columns.values[0], columns.values[1]))
 
 
