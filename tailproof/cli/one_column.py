@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from tailproof.estimators.data.sample import RankedSample
 
 _ANSWERS = ("return_level", "probability", "events", "expected_shortfall", "extremal_index", "design_life")
-_OF_A_PAIR = ("event", "given", "conditional_quantile", "of", "margin", "lag_profile")
+_OF_A_PAIR = ("event", "at_least", "given", "given_level", "conditional_quantile", "of", "margin", "lag_profile")
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from tailproof.cli import options as o
 from tailproof.cli.arguments import number_or_word, numbers
 from tailproof.cli.output import say
 from tailproof.core.errors import InputError
-from tailproof.core.options import CLUSTER_QUANTILE, EVENT, GIVEN
+from tailproof.core.options import AT_LEAST, CLUSTER_QUANTILE, EVENT, GIVEN_LEVEL, LEVELS, THRESHOLDS
 from tailproof.core.text import listing
 
 if TYPE_CHECKING:
@@ -29,9 +29,18 @@ ANSWERS = (
     "design_life",
     "shared_dependence",
 )
+_OF_MANY = "The word any leaves a column out, and with more than two columns one number serves them all."
 
 
-def _position(flag: str, word: str, names: tuple[str, ...]) -> int:
+def _per_column(flag: str, words: o.Words, columns: int) -> list[float | None] | None:
+    if not words:
+        return None
+    parts = [part for word in words for part in word.split(",")]
+    values = [value for part in parts for value in ([None] if part == "any" else numbers(flag, [part]))]
+    return values * columns if len(values) == 1 and columns > 2 else values
+
+
+def position(flag: str, word: str, names: tuple[str, ...]) -> int:
     places = {str(j + 1): j for j in range(len(names))} | {name: names.index(name) for name in names}
     if word not in places:
         choices = listing([*names, *(str(j + 1) for j in range(len(names)))], "or")
@@ -41,16 +50,18 @@ def _position(flag: str, word: str, names: tuple[str, ...]) -> int:
 
 @dataclass(frozen=True)
 class Questions:
-    levels: o.Levels = None
-    thresholds: o.Thresholds = None
+    levels: Annotated[o.Words, o.flag(LEVELS, also=_OF_MANY)] = None
+    thresholds: Annotated[o.Words, o.flag(THRESHOLDS, "--thresholds", "--threshold")] = None
     event: o.Event = EVENT.default
+    at_least: Annotated[int | None, o.flag(AT_LEAST)] = None
     given: Annotated[
         str | None,
         Option(
-            help="With --levels or --thresholds, the column that is known to be extreme: a name, or a number from 1. "
-            f"For a quantile or a shortfall, the other column's level; by default {GIVEN.default}."
+            help="The column that is known to be extreme: a name, or a number from 1. A fraction is taken as "
+            "--given-level."
         ),
     ] = None
+    given_level: Annotated[float | None, o.flag(GIVEN_LEVEL, also=f"By default {GIVEN_LEVEL.default}.")] = None
     gap: o.Gap = None
     probability: o.Probability = None
     years: o.Years = None
@@ -68,16 +79,23 @@ class Questions:
         ),
     ] = False
     of: Annotated[
-        str | None, Option(help="The column for a quantile, a shortfall or the extremal index: a name, 1 or 2.")
+        str | None,
+        Option(help="The column for a quantile, a shortfall or the extremal index: a name, or a number from 1."),
     ] = None
     margin: Annotated[str | None, Option(help="Show this column's own tail: a name, or a number from 1.")] = None
     margin_m: o.MarginM = None
     extremal_index: Annotated[bool, Option("--extremal-index", help="How much the extremes cluster in time.")] = False
-    quantile: Annotated[float | None, o.flag(CLUSTER_QUANTILE, also=f"By default {CLUSTER_QUANTILE.default}.")] = None
+    quantile: Annotated[
+        float | None,
+        Option(
+            help="The level for --quantile-of; or that beyond which the extremal index takes a value as extreme, "
+            f"by default {CLUSTER_QUANTILE.default}."
+        ),
+    ] = None
     lag_profile: Annotated[str | None, Option(help="The dependence at lags up to this both ways, such as 48h.")] = None
 
     @property
-    def _has_event(self) -> bool:
+    def has_event(self) -> bool:
         return bool(self.levels or self.thresholds)
 
     @property
@@ -85,82 +103,117 @@ class Questions:
         return self.probability is not None or self.years is not None
 
     @property
-    def _has_stress(self) -> bool:
+    def has_stress(self) -> bool:
         return self.conditional_quantile is not None or self.marginal_expected_shortfall
 
     @property
-    def _given_level(self) -> float | None:
-        level = number_or_word(self.given)
-        return level if self._has_stress and isinstance(level, float) and (level < 1 or not self._has_event) else None
+    def has_units(self) -> bool:
+        """Whether any answer may rest on the columns' own tails."""
+        return self.has_event or self._has_curve or self.has_stress or self.margin is not None
 
     @property
-    def _given_column(self) -> str | None:
-        return self.given if self._given_level is None else None
+    def counts_events(self) -> bool:
+        return self.years is not None or (self.has_event and not self.given_column)
+
+    @property
+    def _given_fraction(self) -> float | None:
+        number = number_or_word(self.given)
+        return number if isinstance(number, float) and not number.is_integer() else None
+
+    @property
+    def given_column(self) -> str | None:
+        return self.given if self._given_fraction is None else None
+
+    @property
+    def stated_level(self) -> float | None:
+        """The given column's level, under either of its flags."""
+        if self.given_level is not None and self._given_fraction is not None:
+            raise InputError("--given and --given-level both hold a level; give --given a column, or leave it out")
+        return self._given_fraction if self.given_level is None else self.given_level
 
     def check(self) -> None:
-        """No flag is ignored in silence."""
-        if self._given_column and self._has_stress and not self._has_event:
-            raise InputError("here --given is the other column's level, such as 0.99; choose the column with --of")
-        if not self._has_event and (self._given_column or self.event != EVENT.default):
+        """Refuse any flag that would be ignored."""
+        is_partial = self.event != EVENT.default or self.at_least is not None
+        if self.stated_level is not None and not self.has_stress:
+            raise InputError("a given level goes with --conditional-quantile, --shortfall or --sample; add one")
+        if not self.has_event and (
+            (self.given_column and not self.has_stress) or (self.event != EVENT.default and not self._has_curve)
+        ):
             raise InputError("--event and --given ask about an event; add --levels or --thresholds")
-        if self._given_column and self.event != EVENT.default:
-            raise InputError("--given and --event ask for different probabilities; leave out one")
-        if self.margin_m is not None and not (self._has_event or self._has_curve or self._has_stress or self.margin):
+        if self.at_least is not None and not self.has_event:
+            raise InputError("--at-least asks about an event; add --levels or --thresholds")
+        if self.given_column and self.has_event and is_partial:
+            raise InputError("--given and --event or --at-least ask for different probabilities; leave out one")
+        if self.margin_m is not None and not self.has_units:
             raise InputError("--margin-m is for an answer in the data's units; add --thresholds, or ask for one")
-        if self.gap is not None and self.years is None and (not self._has_event or self._given_column):
+        if self.gap is not None and not self.counts_events:
             raise InputError("--gap defines events; add --years, or --levels or --thresholds without --given")
-        if self.of is not None and not (self._has_stress or self.extremal_index):
+        if self.of is not None and not (self.has_stress or self.extremal_index):
             raise InputError("--of goes with --conditional-quantile, --shortfall or --extremal-index; add one")
         self.check_quantile()
 
     def check_quantile(self) -> None:
         if self.quantile is not None and not self.extremal_index:
-            raise InputError("--quantile goes with --extremal-index; for CoVaR use --conditional-quantile")
+            raise InputError(
+                "--quantile goes with --quantile-of or --extremal-index; for CoVaR use --conditional-quantile"
+            )
 
     def _of_event(self, fit: "JointTail", names: tuple[str, ...]) -> Iterator[tuple[str, Any]]:
         where: dict[str, Any] = {"margin_m": self.margin_m}
-        where["levels"] = numbers("--levels", self.levels) if self.levels else None
-        where["thresholds"] = numbers("--thresholds", self.thresholds) if self.thresholds else None
-        if self._given_column:
+        where["levels"] = _per_column("--levels", self.levels, len(names))
+        where["thresholds"] = _per_column("--thresholds", self.thresholds, len(names))
+        if self.given_column:
             yield (
                 "probability",
-                fit.conditional_probability(**where, given=_position("--given", self._given_column, names)),
+                fit.conditional_probability(**where, given=position("--given", self.given_column, names)),
             )
             return
-        yield "probability", fit.probability(**where, event=EVENT.checked(self.event))
+        where |= {"event": self.event, "at_least": self.at_least}
+        yield "probability", fit.probability(**where)
         if fit.years is None and self.gap is None:
             return
         try:
-            yield "events", fit.events(**where, event=EVENT.checked(self.event), gap=number_or_word(self.gap))
+            yield "events", fit.events(**where, gap=number_or_word(self.gap))
         except InputError as error:
             if self.gap is not None:
                 raise
             say(f"note: events are not counted, since {error}")
 
     def design_life(self, fit: "JointTail", first: int, last: int) -> "DesignLife":
-        thresholds = numbers("--thresholds", self.thresholds or ())
+        thresholds = _per_column("--thresholds", self.thresholds, len(fit.columns)) or []
         gap = number_or_word(self.gap)
         return fit.design_life(
-            first, last, thresholds=thresholds, gap=gap, event=EVENT.checked(self.event), margin_m=self.margin_m
+            first,
+            last,
+            thresholds=thresholds,
+            gap=gap,
+            event=EVENT.checked(self.event),
+            at_least=self.at_least,
+            margin_m=self.margin_m,
         )
 
     def answers(self, fit: "JointTail", names: tuple[str, ...], skips_event: bool = False) -> Iterator[tuple[str, Any]]:
         """By their names in `ANSWERS`. `names` are the columns' in the file."""
-        if self._has_event and not skips_event:
+        if self.has_event and not skips_event:
             yield from self._of_event(fit, names)
         if self._has_curve:
             gap = None if self.years is None else number_or_word(self.gap)
-            curve = fit.return_curve(probability=self.probability, years=self.years, gap=gap, margin_m=self.margin_m)
+            # Beside levels or thresholds, --event is theirs.
+            event = EVENT.default if self.has_event else EVENT.checked(self.event)
+            curve = fit.return_curve(
+                probability=self.probability, years=self.years, gap=gap, event=event, margin_m=self.margin_m
+            )
             yield "return_curve", curve
-        column: dict[str, Any] = {} if self.of is None else {"of": _position("--of", self.of, names)}
-        given = GIVEN.default if self._given_level is None else self._given_level
-        stress: dict[str, Any] = column | {"given": given, "margin_m": self.margin_m}
+        column: dict[str, Any] = {} if self.of is None else {"of": position("--of", self.of, names)}
+        stress: dict[str, Any] = column | {"given_level": self.stated_level, "margin_m": self.margin_m}
+        if self.given_column and not (self.has_event and len(names) == 2):  # in a pair, --of says it all
+            stress["given"] = position("--given", self.given_column, names)
         if self.conditional_quantile is not None:
             yield "conditional_quantile", fit.conditional_quantile(self.conditional_quantile, **stress)
         if self.marginal_expected_shortfall:
             yield "marginal_expected_shortfall", fit.marginal_expected_shortfall(**stress)
         if self.margin is not None:
-            yield "margin", fit.margin(_position("--margin", self.margin, names), margin_m=self.margin_m)
+            yield "margin", fit.margin(position("--margin", self.margin, names), margin_m=self.margin_m)
         if self.extremal_index:
             quantile = CLUSTER_QUANTILE.default if self.quantile is None else self.quantile
             yield "extremal_index", fit.extremal_index(quantile, **column)

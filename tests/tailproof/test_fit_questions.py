@@ -114,7 +114,7 @@ def test_the_filter_gives_each_answer_twice(cli, tmp_path):
         ("--gap 48h", "add --years"),
         ("--levels 0.9 0.9 --gap 1h", "shorter than the time step"),
         ("--probability 1e-3 --years 10", "either a probability"),
-        ("--shortfall --given a", "the other column's level"),
+        ("--shortfall --given a --of a", "two different columns"),
         ("--conditional-quantile 0.95 --given 99", "given must be"),
         ("--of a", "--of goes with"),
         ("--quantile 0.9", "--conditional-quantile"),
