@@ -35,11 +35,11 @@ papers: $(RUNNABLE)
 	$(BIN)/python -m tailproof.papers $(if $(DATA),--data $(DATA))
 
 benchmarks: $(READY)
-	for name in joint_speed pairs_speed margin_fit reading_speed path_speed stdf_speed covariate_speed scaling processes kernel_floor; do \
+	for name in joint_speed pairs_speed margin_fit reading_speed path_speed stdf_speed covariate_speed simulation_speed scaling processes kernel_floor; do \
 		$(BIN)/python benchmarks/$$name.py $(LOSS_ALAE) || exit; done
 
 studies: $(READY)
-	for name in surface_accuracy margin_accuracy joint_accuracy series_coverage event_coverage trend_warning covariate_accuracy answer_accuracy many_columns eta_intervals thresholds stdf_accuracy theorems; do \
+	for name in surface_accuracy margin_accuracy joint_accuracy series_coverage event_coverage trend_warning covariate_accuracy answer_accuracy regions contours at_least many_columns eta_intervals thresholds stdf_accuracy theorems; do \
 		$(BIN)/python benchmarks/$$name.py || exit; done
 
 settings: $(READY)

@@ -13,10 +13,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, replace
 from functools import partial
 
+import at_least
 import laws
 import many_columns
 import numpy as np
 import pandas as pd
+import portfolios
 import series
 from cases import SIZES, Case, corners, of_copula, of_mechanism, reference_cases
 from copulas import HARD, ORDINARY, SWEEP, UNLIKE
@@ -164,11 +166,13 @@ def upwards(law: many_columns.Law, n: int, random: np.random.Generator) -> np.nd
 
 
 def many_column_trials() -> Iterator[Trial]:
-    for law in (*many_columns.ordinary(3), *many_columns.ordinary(5)):
-        for n in SIZES:
-            points = many_columns.points(law.columns, n).values()
-            questions = [({"levels": 1 - tails}, law.all_below(tails)) for tails in points]
-            yield Trial(partial(upwards, law, n), partial(ask_both, law.eta, questions), 6)
+    """A fit of many columns is slow, so these are few."""
+    for law in many_columns.ordinary(3)[::2]:
+        questions = [({"levels": 1 - tails}, law.all_below(tails)) for tails in many_columns.points(3, 1000).values()]
+        yield Trial(partial(upwards, law, 1000), partial(ask_both, law.eta, questions), 2)
+    for portfolio in portfolios.PRACTICE:
+        question = {"levels": at_least.true_level(portfolio, 3, 5)[0], "at_least": 3}
+        yield Trial(partial(portfolio, 5, at_least.ROWS), partial(ask_chances, [(question, at_least.CHANCE)]), 2)
 
 
 TRIALS: dict[Part, Callable[[], Iterator[Trial]]] = {
