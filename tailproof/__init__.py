@@ -31,7 +31,7 @@ _HOMES = {
     "estimators.answers.threshold_path": "ThresholdPath",
     "estimators.answers.marginal": "MarginalTail",
     "estimators.answers.simulated.contour": "Contour",
-    "estimators.answers.simulated.risk": "RiskMeasure",
+    "estimators.answers.simulated.risk_measure": "RiskMeasure",
     "estimators.answers.stress": "StressedValue",
     "estimators.answers.volatility": "VolatilityFilter",
     "estimators.eta.chi": "Chi",
@@ -93,7 +93,7 @@ if TYPE_CHECKING:  # the same names, as type checkers and editors read them
     from tailproof.estimators.answers.matrix import TailDependenceMatrix as TailDependenceMatrix
     from tailproof.estimators.answers.shared import SharedDependence as SharedDependence
     from tailproof.estimators.answers.simulated.contour import Contour as Contour
-    from tailproof.estimators.answers.simulated.risk import RiskMeasure as RiskMeasure
+    from tailproof.estimators.answers.simulated.risk_measure import RiskMeasure as RiskMeasure
     from tailproof.estimators.answers.stress import StressedValue as StressedValue
     from tailproof.estimators.answers.threshold_path import ThresholdPath as ThresholdPath
     from tailproof.estimators.answers.volatility import VolatilityFilter as VolatilityFilter

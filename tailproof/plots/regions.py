@@ -8,7 +8,7 @@ import numpy as np
 
 from tailproof.core.text import percent, rough
 from tailproof.estimators.answers.simulated.contour import Contour
-from tailproof.estimators.answers.simulated.risk import RiskMeasure
+from tailproof.estimators.answers.simulated.risk_measure import RiskMeasure
 from tailproof.plots.answers import limits, top_places
 from tailproof.plots.data import draw_values, scale_for
 from tailproof.plots.style import ACCENT, axes, label, legend_above

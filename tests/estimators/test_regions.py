@@ -226,6 +226,8 @@ def test_a_function_cannot_change_the_record(fit):
         (lambda fit: fit.value_at_risk(0.01), "counts towards the chosen tail"),
         (lambda fit: fit.value_at_risk(0.99, weights=(1, 2, 3)), "two numbers"),
         (lambda fit: fit.value_at_risk(0.99, weights=(0, 0)), "every weight is 0"),
+        (lambda fit: tp.joint_tail(DATA.set_axis(["a", "a"], axis=1)).value_at_risk(0.99), "two columns named a"),
+        (lambda fit: tp.joint_tail(DATA.rename(columns={"a": "weight"})).sample(9, oversample=True), "named weight"),
         (lambda fit: fit.sample(0), "size must be"),
         (lambda fit: fit.sample(10, given="c"), "given must be"),
         (lambda fit: fit.sample(10, given_level=0.9), "name that with given"),

@@ -8,7 +8,7 @@ from tailproof.core.errors import InputError
 from tailproof.core.options import GIVEN_LEVEL
 from tailproof.core.types import Floats, Seed
 from tailproof.estimators.answers.fitted import Fitted
-from tailproof.estimators.answers.simulated.rows import FittedRows
+from tailproof.estimators.answers.simulated.rows import FittedRows, require_own_names
 from tailproof.estimators.answers.target import checked_level
 from tailproof.estimators.data.notes import Notes
 from tailproof.estimators.inference.scores import scores_of
@@ -71,8 +71,7 @@ def event_set(
     names = fitted.sample.names
     count = checks.Range(1, _MOST_VALUES // len(names), "[]").integer("size", size)
     titles = [*names, WEIGHT] if oversample else names
-    if len(set(titles)) < len(titles):
-        raise InputError(f"the simulated columns would be {', '.join(titles):.200}; give each a name of its own")
+    require_own_names(titles)
     random = checks.generator(rng)
     rows = FittedRows.of(fitted, m, notes, is_drawn=False)
     condition = _condition(rows, given, given_level)

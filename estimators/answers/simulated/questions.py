@@ -10,10 +10,12 @@ from tailproof.core.options import OVERSAMPLE, RNG
 from tailproof.core.types import Duration, PerColumn, RowFunction, Seed
 from tailproof.estimators.answers.fitted import Fitted
 from tailproof.estimators.answers.joint_probability import JointProbability
-from tailproof.estimators.answers.simulated.contour import Contour, contour_of
+from tailproof.estimators.answers.simulated.contour import Contour
+from tailproof.estimators.answers.simulated.direct_sampling import contour_of
 from tailproof.estimators.answers.simulated.event_set import event_set
 from tailproof.estimators.answers.simulated.region import region_probability
-from tailproof.estimators.answers.simulated.risk import RiskMeasure, quantile_of, risk_of_sum
+from tailproof.estimators.answers.simulated.risk import quantile_of, risk_of_sum
+from tailproof.estimators.answers.simulated.risk_measure import RiskMeasure
 from tailproof.estimators.data.notes import Notes
 
 if TYPE_CHECKING:

@@ -1,150 +1,27 @@
 """A quantile of any function of the columns, and the value at risk and the expected shortfall of their sum."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from tailproof.core import checks
-from tailproof.core.display import Result, TableColumns, View, one_row, plotter
-from tailproof.core.docstrings import documented
 from tailproof.core.errors import InputError
-from tailproof.core.options import LEVEL
-from tailproof.core.text import percent, short_listing, show
+from tailproof.core.text import short_listing, show
 from tailproof.core.types import Floats, Seed
 from tailproof.estimators.answers.averaged import require_finite_mean
 from tailproof.estimators.answers.fitted import Fitted
-from tailproof.estimators.answers.record_check import RecordCheck
 from tailproof.estimators.answers.simulated.function import ColumnFunction
 from tailproof.estimators.answers.simulated.levels import Rarity
 from tailproof.estimators.answers.simulated.measure import Measure
-from tailproof.estimators.answers.simulated.rows import FittedRows
+from tailproof.estimators.answers.simulated.risk_measure import Kind, RiskMeasure
+from tailproof.estimators.answers.simulated.rows import FittedRows, require_own_names
 from tailproof.estimators.answers.simulated.tail import FunctionTail
 from tailproof.estimators.answers.target import checked_level, one_each
 from tailproof.estimators.answers.watch import LEAST_CHANCE, Watch
 from tailproof.estimators.data.notes import Notes
-from tailproof.estimators.inference.intervals import ConfidenceInterval
-from tailproof.estimators.margins.interface import Estimate
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-Kind: TypeAlias = Literal["quantile", "value at risk", "expected shortfall"]
 
 _QUANTILES = checks.Range(LEAST_CHANCE, 1 - LEAST_CHANCE, "[]")
-_MOST_SHOWN = 12  # columns
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class RiskMeasure(Result):
-    """From `JointTail.quantile_of`, `JointTail.value_at_risk` or `JointTail.expected_shortfall`.
-
-    Attributes
-    ----------
-    value : float
-        The quantile, or the mean beyond it, in the data's units and with their own sign.
-    kind : {'quantile', 'value at risk', 'expected shortfall'}
-        Which of those it is.
-    quantile : float or None
-        Its level.
-    years : float or None
-        Or the mean time between the events that pass it.
-    gap : str or None
-        With `years`, a longer pause ends an event. None if every row is its own.
-    sampling_error : float
-        The standard error of `value` from simulating alone. The interval has the far greater doubt about the fit.
-    contributions, shares : dict or None
-        For a sum, what each weighted column adds to `value` on average, and its share of `value`.
-    observed, expected
-        How many rows, or with `years` events, the record has beyond the quantile, and how many it should.
-    agrees : bool
-        Whether chance explains the difference.
-    notes : tuple of str
-        Warnings and remarks. A contradiction by the record comes first.
-    """
-
-    value: float
-    kind: Kind
-    quantile: float | None
-    years: float | None
-    gap: str | None
-    sampling_error: float
-    contributions: dict[str, float] | None
-    shares: dict[str, float] | None
-    observed: int
-    expected: float
-    agrees: bool
-    notes: tuple[str, ...]
-    _estimate: Estimate = field(repr=False)
-    _check: RecordCheck = field(repr=False)
-    _subject: str = field(repr=False)
-    _sign: int = field(repr=False)  # that turns the end in question upwards, as `_tail` has it
-    _tail: FunctionTail = field(repr=False)
-
-    @documented
-    def confidence_interval(self, level: float = LEVEL.default) -> ConfidenceInterval[float]:
-        """An interval that carries the uncertainty of the dependence and of every margin.
-
-        Parameters
-        ----------
-        {LEVEL}
-
-        Returns
-        -------
-        ConfidenceInterval
-        """
-        return self._estimate.interval(LEVEL.checked(level))
-
-    @documented
-    def plot(self, ax: Axes | None = None, *, level: float = LEVEL.default) -> Axes:
-        """The fitted chance of each value or worse, beside the recorded rows.
-
-        Parameters
-        ----------
-        {AX}
-        {LEVEL}
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-        """
-        return plotter("regions.risk_measure")(self, ax, LEVEL.checked(level))
-
-    @property
-    def _name(self) -> str:
-        return f"{show(self.years)}-year level" if self.quantile is None else f"{percent(self.quantile)} {self.kind}"
-
-    def _headline(self) -> dict[str, object]:
-        return {"value": self.value, "interval": tuple(self.confidence_interval()), "kind": self.kind}
-
-    def _share_table(self, most: int) -> TableColumns | None:
-        if self.shares is None or self.contributions is None:
-            return None
-        greatest = sorted(self.shares, key=lambda name: -abs((self.shares or {})[name]))[:most]
-        names = [name for name in self.shares if name in greatest]
-        parts = {"contribution": self.contributions, "share": self.shares}
-        return {"column": names} | {title: [part[name] for name in names] for title, part in parts.items()}
-
-    def _view(self, level: float = LEVEL.default) -> View:
-        count = len(self.shares or ())
-        facts = [
-            ("value", self.value),
-            ("interval", self.confidence_interval(level)._text()),
-            ("sampling error", f"{self.sampling_error:.2g}"),
-            ("beyond the quantile", self._check.finding()),
-            ("one event", self.gap and f"ends after a pause of more than {self.gap}"),
-            ("shares", f"the greatest {_MOST_SHOWN} of {count}" if count > _MOST_SHOWN else None),
-        ]
-        return View(f"The {self._name} of {self._subject}", facts, self._share_table(_MOST_SHOWN), self.notes)
-
-    def _table(self) -> TableColumns:
-        low, high = self.confidence_interval()
-        shares = {f"share of {name}": share for name, share in (self.shares or {}).items()}
-        own = one_row(kind=self.kind, quantile=self.quantile, years=self.years, value=self.value, low=low, high=high)
-        return {**own, **one_row(**shares)}
 
 
 def _level_of(tail: FunctionTail, sign: int, subject: str, watch: Watch | None, notes: Notes) -> RiskMeasure:
@@ -244,13 +121,14 @@ def _require_finite_means(rows: FittedRows, weights: Floats) -> None:
             require_finite_mean(margin.shape, margin.name, side, "ask for the value at risk")
 
 
-def _shared_out(value: float, parts: Floats, names: tuple[str, ...]) -> Mapping[str, dict[str, float] | None]:
+def _shared_out(result: RiskMeasure, parts: Floats, names: tuple[str, ...]) -> RiskMeasure:
     """Make the columns' mean parts add up to the value, by moving each in proportion to its size."""
-    if not value:
-        return {"contributions": dict.fromkeys(names, 0.0), "shares": None}
-    contributions = parts + (value - parts.sum()) * np.abs(parts) / np.abs(parts).sum() + 0.0
-    tables = {"contributions": contributions, "shares": contributions / value + 0.0}
-    return {title: dict(zip(names, table.tolist(), strict=True)) for title, table in tables.items()}
+    if not (result.value and parts.any()):
+        return replace(result, contributions=dict.fromkeys(names, 0.0))
+    amounts = parts + (result.value - parts.sum()) * np.abs(parts) / np.abs(parts).sum()
+    contributions = dict(zip(names, amounts.tolist(), strict=True))
+    shares = {name: amount / result.value for name, amount in contributions.items()}
+    return replace(result, contributions=contributions, shares=shares)
 
 
 def risk_of_sum(
@@ -261,6 +139,7 @@ def risk_of_sum(
     amounts = _checked_weights(weights, fitted)
     sign = _loss_sign(fitted)
     names = fitted.sample.names
+    require_own_names(names)
     rows = FittedRows.of(fitted, m, notes)
     if kind == "expected shortfall":
         _require_finite_means(rows, sign * amounts)
@@ -274,5 +153,4 @@ def risk_of_sum(
         mean = tail.mean.times(sign)
         result = replace(result, value=mean.value, sampling_error=tail.mean_error, _estimate=mean)
         means = tail.columns_beyond
-    shared = _shared_out(result.value, amounts * means, names)
-    return replace(result, contributions=shared["contributions"], shares=shared["shares"])
+    return _shared_out(result, amounts * means, names)

@@ -1,12 +1,14 @@
 """Rows of a fit in the data's units, made from standard normals."""
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from tailproof.asymptotics.sequences import DRAWS
+from tailproof.core.errors import InputError
 from tailproof.core.text import short_listing
 from tailproof.core.types import Floats
 from tailproof.estimators.answers.fitted import Fitted
@@ -18,6 +20,12 @@ ROWS_FOR_ESTIMATE = 100_000
 ROWS_FOR_A_DRAW = 512
 _NORMALS_AT_ONCE = 2_000_000
 _OTHER_END = -1.0  # a mean score
+
+
+def require_own_names(names: Sequence[str]) -> None:
+    """Refuse an answer by column if two of its columns would have one name."""
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f"this answer would have two columns named {repeated[0]:.60}; rename one of the data's")
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,9 +95,11 @@ class FittedRows:
         A pair is fitted in all four corners, and more columns only in the chosen one.
         """
         is_opposite = scores @ weights / weights.sum() < _OTHER_END
-        if len(scores) > 2 and np.count_nonzero(is_opposite) > 1:
-            names = [name for name, marked in zip(self.fitted.sample.names, is_opposite, strict=True) if marked]
-            notes.warn(
-                f"this answer rests on the other end of {short_listing(names)}, whose dependence there was not "
-                "fitted; fit again with that end as their tail"
-            )
+        names = [name for name, marked in zip(self.fitted.sample.names, is_opposite, strict=True) if marked]
+        if len(names) < 2:
+            return
+        place = f"this answer lies at the other end of {short_listing(names)} than the fit's tail"
+        if len(scores) == 2:
+            notes.remark(place)
+        else:
+            notes.warn(f"{place}, where their dependence was not fitted; fit again with that end as their tail")
