@@ -24,6 +24,7 @@ from tailproof.estimators.answers.trend_warnings import warn_of_event_trend
 from tailproof.estimators.answers.watch import Watch
 from tailproof.estimators.data.covariates import of_kind
 from tailproof.estimators.data.notes import Notes
+from tailproof.estimators.inference.counts import negative_binomial_quantiles
 from tailproof.estimators.inference.intervals import ConfidenceInterval, draw_bounds
 from tailproof.estimators.margins.interface import Estimate
 
@@ -120,10 +121,7 @@ class Events(Result):
 
     def _counts(self, means: Floats, shares: Values) -> Floats:
         """Return these quantiles of negative binomial counts that have these means."""
-        from scipy import stats
-
-        excess = max(self._dispersion - 1, 1e-6)
-        return stats.nbinom.ppf(shares, np.maximum(means, 1e-12) / excess, 1 / (1 + excess))
+        return negative_binomial_quantiles(shares, np.maximum(means, 1e-12), max(self._dispersion, 1 + 1e-6))
 
     @documented
     def plot(self, ax: Axes | None = None, *, level: float = LEVEL.default) -> Axes:

@@ -11,6 +11,7 @@ from tailproof.estimators.answers.target import Target
 from tailproof.estimators.data.notes import Notes
 from tailproof.estimators.data.ranks import RankedColumn
 from tailproof.estimators.data.sample import RankedSample
+from tailproof.estimators.inference.counts import poisson_quantiles
 
 SURPRISE = 0.01  # the Poisson tail probability under which a count contradicts the fit
 _UNUSUAL = 0.05
@@ -28,10 +29,8 @@ def poisson_tail(fewest: Values | Integers, most: Values | Integers, means: Valu
 
 def count_range(expected: Floats, inflation: Values, level: float) -> Floats:
     """Return the ends (rows) within which this share of counts would lie, where `inflation` rows count as one."""
-    from scipy import stats
-
     shares = np.array([[(1 - level) / 2], [(1 + level) / 2]])
-    return inflation * stats.poisson.ppf(shares, expected / inflation)
+    return inflation * poisson_quantiles(shares, expected / inflation)
 
 
 def judgement(p_value: float, expected: float) -> str:

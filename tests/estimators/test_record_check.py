@@ -7,6 +7,7 @@ from scipy import stats
 
 import tailproof as tp
 from tailproof.estimators.answers.record_check import RecordCheck, poisson_tail
+from tailproof.estimators.inference.counts import negative_binomial_quantiles, poisson_quantiles
 
 DAYS = pd.date_range("1991", periods=10_000)
 FIRST = "the fit and the data disagree: the record has"
@@ -79,3 +80,13 @@ def test_ties_that_a_level_splits_contradict_nothing():
     fit = tp.joint_tail(data)
     assert all(fit.probability(levels=(level, level)).agrees for level in (0.6, 0.8, 0.9, 0.96, 0.99))
     assert all(fit.return_curve(probability=chance).agrees for chance in (2e-4, 1e-3))
+
+
+def test_the_quantiles_of_counts_are_scipys():
+    shares = np.array([[1e-3], [0.025], [0.5], [0.975], [0.9999]])
+    means = np.array([1e-12, 0.3, 7.5, 4e4, 1e9])
+    np.testing.assert_array_equal(poisson_quantiles(shares, means), stats.poisson.ppf(shares, means))
+    assert not np.signbit(poisson_quantiles(shares, means)).any()
+    for dispersion in (1 + 1e-6, 1.5, 40):
+        expected = stats.nbinom.ppf(shares, means[:4] / (dispersion - 1), 1 / dispersion)
+        np.testing.assert_allclose(negative_binomial_quantiles(shares, means[:4], dispersion), expected, rtol=1e-4)

@@ -1,0 +1,39 @@
+"""Quantiles of counts. They are found by bisection, since importing scipy.stats takes longer than most fits."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from tailproof.core.types import Floats, Values
+
+_MOST_HALVINGS = 64
+
+
+def _least_count(at_most: Callable[[Floats], Floats], shares: Values, means: Values, variances: Values) -> Floats:
+    """Return the least whole numbers whose distribution function `at_most` reaches these shares."""
+    enough = np.ceil(means + np.sqrt(variances * shares / np.subtract(1, shares)))  # by Cantelli's inequality
+    too_few = np.full(enough.shape, -1.0)
+    for _ in range(_MOST_HALVINGS):
+        if (enough - too_few <= 1).all():
+            break
+        middle = np.ceil((too_few + enough) / 2)
+        is_enough = at_most(middle) >= shares
+        enough = np.where(is_enough, middle, enough)
+        too_few = np.where(is_enough, too_few, middle)
+    return np.abs(enough)  # which turns -0.0 into 0
+
+
+def poisson_quantiles(shares: Values, means: Values) -> Floats:
+    from scipy import special
+
+    return _least_count(lambda counts: special.pdtr(counts, means), shares, means, means)
+
+
+def negative_binomial_quantiles(shares: Values, means: Floats, dispersion: float) -> Floats:
+    """Return quantiles of counts whose variance is `dispersion` times their mean, which must be above 1."""
+    from scipy import special
+
+    sizes = means / (dispersion - 1)
+    return _least_count(
+        lambda counts: special.betainc(sizes, counts + 1, 1 / dispersion), shares, means, dispersion * means
+    )
