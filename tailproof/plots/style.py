@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 GREY = "0.45"
 ACCENT = "#c2410c"
 _MOST_LABEL_CHARACTERS = 50
+_LONG_AXIS = 2  # powers of ten, so that it has at least two marks
 
 
 def new_figure(width: float = 6.4, height: float = 4.2) -> Figure:
@@ -25,6 +26,25 @@ def new_figure(width: float = 6.4, height: float = 4.2) -> Figure:
     from matplotlib.figure import Figure
 
     return Figure(figsize=(width, height), layout="constrained")
+
+
+def write_png(figure: Figure, file: BinaryIO, dpi: int) -> None:
+    """Lay a figure out and draw it once, where `savefig` would draw it twice."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+    canvas = FigureCanvasAgg(figure)
+    figure.set_dpi(dpi)
+    canvas.print_png(file, metadata={"Software": None}, pil_kwargs={"compress_level": 3})
+
+
+def plain_log_ticks(ax: Axes) -> None:
+    """Mark long log axes at the powers of ten alone, as plain numbers, which are far quicker to draw."""
+    from matplotlib import ticker
+
+    for axis in (ax.xaxis, ax.yaxis):
+        if axis.get_scale() == "log" and np.ptp(np.log10(axis.get_view_interval())) >= _LONG_AXIS:
+            axis.set_minor_locator(ticker.NullLocator())
+            axis.set_major_formatter(lambda value, _: f"{value:,.0f}" if 1 <= value < 1e7 else f"{value:g}")
 
 
 def axes(ax: Axes | None, xlabel: str, ylabel: str) -> Axes:

@@ -17,7 +17,7 @@ from tailproof.estimators.data.sample import RankedSample
 from tailproof.files.writing import csv_safe
 from tailproof.plots.data import draw_quantiles, draw_ranks, draw_values
 from tailproof.plots.estimates import eta_paths
-from tailproof.plots.style import can_draw, new_figure
+from tailproof.plots.style import can_draw, new_figure, plain_log_ticks, write_png
 from tailproof.report.analysis import Analysis
 from tailproof.report.attempt import Refusal
 from tailproof.report.evidence import Evidence
@@ -46,8 +46,10 @@ def panel(title: str, caption: str, draw: Callable[[Axes], object], table: pd.Da
     png = io.BytesIO()
     with _DRAWING:
         figure = new_figure(5.2, 3.8)
-        draw(figure.add_subplot())
-        figure.savefig(png, format="png", dpi=160, metadata={"Software": None})
+        ax = figure.add_subplot()
+        draw(ax)
+        plain_log_ticks(ax)
+        write_png(figure, png, dpi=160)
     csv = "" if table is None else csv_safe(table).to_csv(index=False)
     return Panel(title, caption, _encoded(png.getvalue()), _encoded(csv.encode()))
 
