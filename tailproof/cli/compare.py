@@ -30,7 +30,7 @@ def compare(
     output: o.Output = None,
     plot: o.Plot = None,
 ) -> None:
-    """Which estimator, and which alpha, for this gamma and rho? Each is taken at its best k."""
+    """Find the best estimator and alpha for a gamma and a rho. Each is taken at its best k."""
     import numpy as np
 
     from tailproof import symbolic
