@@ -7,10 +7,14 @@ READY := .venv/.developing-$(FILES)
 DATA ?= $(wildcard ../shared/data)
 LOSS_ALAE ?= $(wildcard $(DATA)/loss_alae.csv)
 
-.PHONY: demo test slow-tests lint generate docs papers benchmarks studies settings
+.PHONY: demo test slow-tests lint generate docs site papers benchmarks studies settings
 
 demo: $(RUNNABLE)
-	@echo "Simulated data from a Frank copula, whose dependence fades, with a true eta of 0.5:"
+	@printf '\n1. A formula checked: is the variance of this estimator gamma^2?\n\n'
+	$(BIN)/tailproof derive "1/k sum(log(X[n-i+1]/X[n-k]), i, 1, k)" --variance "gamma^2"
+	@printf '\n2. Variance and bias for a chosen alpha and rho\n\n'
+	$(BIN)/tailproof asymptotics --eta 0.5 --alpha 0 0.25 0.5 --rho -1 --true-rho -0.5
+	@printf '\n3. An interval from a file of simulated claims, whose true eta is 0.5\n\n'
 	$(BIN)/tailproof fit examples/simulated_claims.csv
 
 test: $(READY)
@@ -30,6 +34,11 @@ generate: $(READY)
 
 docs: $(READY)
 	$(BIN)/python docs/generate.py $(LOSS_ALAE)
+
+site: $(READY)
+	rm -rf output/site docs/generated
+	$(BIN)/python -m sphinx -W -q -c docs/site docs output/site
+	@echo "Open output/site/index.html"
 
 papers: $(RUNNABLE)
 	$(BIN)/python -m tailproof.papers $(if $(DATA),--data $(DATA))

@@ -68,13 +68,13 @@ _PAPERS = {
 
 
 def _paragraph(text: str, opening: str = "    ") -> str:
-    return textwrap.fill(text, _WIDTH, initial_indent=opening, subsequent_indent="    ")
+    return textwrap.fill(text, _WIDTH, initial_indent=opening, subsequent_indent=" " * len(opening))
 
 
 def _entry(placeholder: re.Match[str]) -> str:
     key = placeholder[1]
     if key in _PAPERS:
-        return _paragraph(_PAPERS[key], f".. [{key.title().replace('_', '')}] ")
+        return _paragraph(_PAPERS[key], "- ")
     if key in _ARGUMENTS:
         heading, text = _ARGUMENTS[key]
         return f"{heading}\n{_paragraph(text)}"
