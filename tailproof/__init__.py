@@ -1,4 +1,4 @@
-"""Do two risks blow up together? Robust estimates, with every formula derived symbolically."""
+"""Verified limit laws, checked formulas and estimates with intervals, for the dependence of extremes."""
 
 from contextlib import suppress
 from importlib import import_module
@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from tailproof import _checkout
 
-__version__ = "0.1.0"
+__version__ = "1.0.0"
 
 _checkout.attach(__path__)
 # pandas and others import this, which Python refuses once the main thread has ended; we may import them that late.
