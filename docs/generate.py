@@ -106,7 +106,7 @@ def formulas() -> list[str]:
         "tends to minus the log likelihood, plus 1, as α tends to 0:",
         "```math\n\\int_1^\\infty h^{1+\\alpha} dz - \\frac{1+\\alpha}{m} \\sum_j "
         "\\frac{h^\\alpha(z_j) - 1}{\\alpha}\n```",
-        "Its gradient vanishes where the average of h^α times each score equals its mean under h. "
+        r"Its gradient vanishes where the average of $h^\alpha$ times each score equals its mean under h. "
         "In the limit δ is 0, and the scores are:",
         *(
             _math(rf"\partial_{sp.latex(name)} \log h =", score)
@@ -115,17 +115,19 @@ def formulas() -> list[str]:
         "## 3. Moments under the Pareto limit",
         _math("E[Z^s] =", pareto.POWER_MOMENT),
         "Each derivative in s brings down one log Z. The second-order term shifts a log excess, per unit "
-        "of λ ξ c^ρ₀ / √m, by",
+        r"of $\lambda \xi c^{\rho_0} / \sqrt m$, by",
         _math(r"\Delta(z) =", pareto.log_excess_shift()),
-        "so the average of f(Z) drifts by the mean of Δ times the slope of f in log z. For z^s₁, z^s₂ log z and "
-        "z^s₃ (log z)², the limits ℓ, drifts μ and covariances Σ are Theorem 2 of Dutang et al. (2014).",
+        "so the average of f(Z) drifts by the mean of Δ times the slope of f in log z. For $z^{s_1}$, "
+        r"$z^{s_2} \log z$ and $z^{s_3} (\log z)^2$, "
+        "the limits ℓ, drifts μ and covariances Σ are Theorem 2 of Dutang et al. (2014).",
         *_entries(r"\ell", pareto.statistic_limits()),
         *_entries(r"\mu", pareto.statistic_drift()),
         *_entries(r"\Sigma", pareto.statistic_covariance().applyfunc(sp.factor)),
         "## 4. The sandwich",
         "Write A = α (1 + η). The weighted scores are linear in three statistics",
         _math("S =", epd_limits.statistics().T.subs(alpha, _A / (1 + eta))),
-        "with the coefficients −B. B and the expected Hessian C share the factor η^−α, which cancels and is left out.",
+        r"with the coefficients −B. B and the expected Hessian C share the factor $\eta^{-\alpha}$, "
+        "which cancels and is left out.",
         _math("B =", epd_limits.matrix_b() / scale),
         *_entries("C", epd_limits.matrix_c() / scale),
         "The statistics have the covariance D and the drift μ̃.",
