@@ -53,9 +53,13 @@ class Question:
         return chances / np.where(condition >= LEAST_TAIL, condition, np.nan)
 
     @cached_property
+    def joint_chance(self) -> Floats:
+        """The chance of the event together with any condition."""
+        return self.fitted.dependence.chances(self.target.at_least).estimate(self.margins[0])
+
+    @cached_property
     def value(self) -> float:
-        tails = self.margins[0]
-        return float(self._of_event(self.fitted.dependence.chances(self.target.at_least).estimate(tails), tails))
+        return float(self._of_event(self.joint_chance, self.margins[0]))
 
     @cached_property
     def draws(self) -> Floats:
@@ -74,7 +78,9 @@ class Question:
         if self.target.given is not None and tails[self.target.given] < LEAST_TAIL:
             name = self.fitted.sample.names[self.target.given]
             raise InputError(f"the threshold of {name} is too far beyond the record to be given; choose a milder one")
-        warn_if_far(float(tails.min()), self.fitted.sample.n, notes)
+        # With many columns the event itself soon lies far beyond the record, though each column's level does not.
+        rarest = tails.min() if len(tails) == 2 else self.joint_chance
+        warn_if_far(float(rarest), self.fitted.sample.n, notes)
 
 
 def warn_if_far(chance: float, n: int, notes: Notes) -> None:
@@ -89,8 +95,7 @@ def probability_of(fitted: Fitted, target: Target, notes: Notes) -> JointProbabi
     question = Question(fitted, target)
     question.remark(notes)
     sample = fitted.sample
-    condition = 1.0 if target.given is None else question.margins[0][target.given]
-    check = fitted.check_rows(extreme_marks(sample, target), question.value * condition).tell(notes)
+    check = fitted.check_rows(extreme_marks(sample, target), float(question.joint_chance)).tell(notes)
     return JointProbability(
         value=question.value,
         return_period=period_of(question.value),

@@ -98,6 +98,11 @@ def test_the_heavy_group_has_most_of_the_shortfall(fit):
     assert min(shortfall.shares[name] for name in "abc") > max(shortfall.shares[name] for name in "def")
 
 
+def test_a_chance_far_beyond_the_record_is_warned_of(fit):
+    with pytest.warns(tp.TailproofWarning, match="far beyond 3,000 rows"):
+        fit.probability(levels=0.999)
+
+
 def test_a_region_at_the_other_end_is_warned_of(fit):
     with pytest.warns(tp.TailproofWarning, match="other end of a, b and c"):
         fit.probability_of(lambda a, b, c, *_: a + b + c < -15)
