@@ -13,7 +13,7 @@ from itertools import pairwise
 import sympy as sp
 
 from tailproof.derivations.errors import DerivationError
-from tailproof.derivations.text.grammar import parse_text
+from tailproof.derivations.text.grammar import CONSTANTS, FUNCTIONS, parse_text
 
 _SIGN = re.compile(r"(<=?|>=?|≤|≥|\\[lg]eq?(?![A-Za-z]))")
 _OR = re.compile(r"\bor\b")
@@ -47,7 +47,16 @@ class ColumnFormulas:
         if not named:
             return text
         pattern = rf"(?<![\w\\])(?:{'|'.join(map(re.escape, named))})(?!\w)"
-        return re.sub(pattern, lambda found: f" {self.symbols[self._names.index(found[0])]} ", text)
+        return re.sub(pattern, lambda found: self._symbol_text(found[0]), text, flags=re.IGNORECASE)
+
+    def _symbol_text(self, word: str) -> str:
+        """Return the symbol of the column that a word names. Its case matters only if it could mean something else."""
+        places = [place for place, name in enumerate(self._names) if name == word]
+        if not places and word not in FUNCTIONS and word not in CONSTANTS:
+            places = [place for place, name in enumerate(self._names) if name.casefold() == word.casefold()]
+        if len(places) > 1:
+            raise DerivationError(f"several columns are named {word:.30}; write x1, x2 and so on")
+        return f" {self.symbols[places[0]]} " if places else word
 
     def _parsed(self, text: str) -> sp.Expr:
         formula = parse_text(text, self._known, others_allowed=True)

@@ -42,6 +42,7 @@ def test_a_region_is_read_as_written(text, expected):
 
 def test_a_columns_own_name_comes_before_its_place():
     np.testing.assert_allclose(number_function("x - 2 y", ["y", "x"])(X, Y), Y - 2 * X)
+    np.testing.assert_allclose(number_function("max(rain, Max)", ["RAIN", "Max"])(X, Y), np.maximum(X, Y))
     np.testing.assert_allclose(number_function("x1 + 2020", ["2020", "2021"])(X, Y), X + 2020)
 
 
