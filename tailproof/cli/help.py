@@ -117,7 +117,7 @@ class GroupedCommand(TyperCommand):
         with formatter.section("Examples"):
             for line in examples(str(self.name)):
                 formatter.write(f"  {line}\n")  # unwrapped, so that it can be pasted
-        for title, members in flag_groups(self):
+        for title, members in (*flag_groups(self), ("Help", [self.get_help_option(ctx)])):
             with formatter.section(title):
                 formatter.write_dl([record for each in members if (record := each.get_help_record(ctx))])
 

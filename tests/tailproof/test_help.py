@@ -30,7 +30,7 @@ def test_every_flag_has_a_purpose_and_is_shown(cli, name):
     assert "Other flags" not in dict(flag_groups(command))
     text = cli(name, "--help").out
     flags = [flag for each in command.params for flag in each.opts if flag.startswith("--")]
-    assert [shown for shown in (*flags, *examples(name)) if shown not in text] == []
+    assert [shown for shown in ("--help", *flags, *examples(name)) if shown not in text] == []
 
 
 @pytest.mark.slow
