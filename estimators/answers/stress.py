@@ -134,7 +134,7 @@ class StressedValue(Result):
         return min(0.01, (1 - (self.quantile or 0)) / 5)
 
     def _headline(self) -> dict[str, object]:
-        return {"value": self.value, "interval": tuple(self.confidence_interval()), "given": self.given}
+        return {"value": self.value, "interval": tuple(self.confidence_interval()), "given_level": self.given_level}
 
     def _view(self, level: float = LEVEL.default) -> View:
         facts = [
@@ -142,7 +142,7 @@ class StressedValue(Result):
             ("interval", self.confidence_interval(level)._text()),
             ("observed", self.observed and f"{show(self.observed)} in {len(self._stress.observed):,} such rows"),
             ("in all rows", self.alone),
-            ("at its median", self.median_state),
+            ("median state", self.median_state),
             ("difference", self._delta and f"{show(self.delta)}, from {self.delta_interval(level)._text()}"),
         ]
         condition = f"{self._stress.other_name} is beyond its {percent(self.given)} level, {show(self.given_threshold)}"
