@@ -14,11 +14,14 @@ from timing import best_time, loss_alae_file, report
 import tailproof as tp
 
 
+def run(*arguments: object, **variables: str) -> None:
+    subprocess.run([sys.executable, *map(str, arguments)], capture_output=True, check=True, env=os.environ | variables)
+
+
 def first_run(*arguments: object) -> None:
-    """With no compiled code to find."""
+    """Run Python with no compiled code to find."""
     with tempfile.TemporaryDirectory() as empty:
-        command = [sys.executable, *map(str, arguments)]
-        subprocess.run(command, capture_output=True, check=True, env=os.environ | {"NUMBA_CACHE_DIR": empty})
+        run(*arguments, NUMBA_CACHE_DIR=empty)
 
 
 if __name__ == "__main__":
@@ -39,6 +42,10 @@ if __name__ == "__main__":
             ours,
             sorting,
         )
+        with tempfile.TemporaryDirectory() as folder:
+            ours = best_time(lambda: run("-m", "tailproof", "report", buoy, "-o", f"{folder}/report.html"), 5)
+        importing = best_time(lambda: run("-c", "import pandas, matplotlib.pyplot"), 5)
+        report("a buoy's report, over importing pandas and Matplotlib", ours / importing, "at most 4", ours, importing)
     ours = best_time(lambda: first_run("-m", "tailproof", "fit", loss_alae_file()), 9)
     importing = best_time(lambda: first_run("-c", "import pandas"), 9)
     report("tailproof fit on its first run, over importing pandas", ours / importing, "at most 3", ours, importing)

@@ -143,7 +143,7 @@ def run(parts: tuple[Callable[[int], list[Law]], ...], samples: int) -> pd.DataF
 
 
 if __name__ == "__main__":
-    cells = run((ordinary, held_back), int(sys.argv[1]) if sys.argv[1:] else 30)
+    cells = run((ordinary, held_back), int(sys.argv[1]) if sys.argv[1:] else 15)
     print_table("Coverage, and the mean absolute error of each log probability", cells.set_index(["part", "model"]), 3)
     coverage = cells.groupby(["part", "d", "n"])[["eta", "1/n", "0.99", "unequal"]]
     print(coverage.agg(["mean", "min"]).round(3))

@@ -102,6 +102,6 @@ def run(samples: int) -> pd.DataFrame:
 
 
 if __name__ == "__main__":
-    table = run(int(sys.argv[1]) if sys.argv[1:] else 60)
+    table = run(int(sys.argv[1]) if sys.argv[1:] else 40)
     print_table("Coverage, the median over the truth, and an interval's upper over its lower end", table, 2)
     print(table.groupby(["part", "region"], sort=False).agg(["mean", "min", "max"]).round(2).T.to_string())

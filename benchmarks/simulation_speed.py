@@ -14,6 +14,7 @@ MILLION = 1_000_000
 if __name__ == "__main__":
     warnings.simplefilter("ignore", tp.TailproofWarning)
     random = np.random.default_rng(0)
+    tp.joint_tail(portfolios.heavy_factor(2, 5000, random)).sample(1)  # which imports pandas
     fit = tp.joint_tail(portfolios.heavy_factor(2, 5000, random))
     first = best_time(lambda: fit.sample(MILLION), 1)
     later = best_time(lambda: fit.sample(MILLION), 9)
