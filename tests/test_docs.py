@@ -36,6 +36,34 @@ def test_examples_run(page, cli, tmp_path, monkeypatch):
     pyplot.close("all")
 
 
+def test_the_readme_shows_what_the_demo_prints(cli, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    shown = re.findall(r"^\$ (tailproof .*?)\n(.*?)^```", PAGES[0].read_text(), re.MULTILINE | re.DOTALL)
+    demo = (ROOT / "Makefile").read_text().partition("\ndemo:")[2].partition("\n\n")[0]
+    assert [command for command, _ in shown] == re.findall(r"\$\(BIN\)/(.*)", demo) != []
+    for command, output in shown:
+        pattern = re.escape(output).replace(re.escape("...\n"), ".*")
+        assert re.fullmatch(pattern, cli(*shlex.split(command)[1:]).out, re.DOTALL), command
+
+
+def test_the_front_page_lists_every_page():
+    index = (ROOT / "docs" / "index.md").read_text()
+    assert [page.name for page in PAGES[1:] if f"]({page.name})" not in index] == ["index.md"]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_formulas_survive_a_repositorys_viewer(page):
+    """It reads plain inline mathematics as Markdown first, and refuses some commands."""
+    text = page.read_text()
+    prose = re.sub(r"```.*?```|\$`.*?`\$|`.*?`", "", text, flags=re.DOTALL)
+    assert [formula for formula in re.findall(r"\$(.+?)\$", prose) if re.search(r"\\[,;!{}]|[*<>]", formula)] == []
+    assert "\\operatorname" not in text and "$$" not in text
+
+
+def test_the_citation_has_the_version():
+    assert f"\nversion: {tp.__version__}\n" in (ROOT / "CITATION.cff").read_text()
+
+
 def test_docstring_examples():
     modules = {getattr(tp, name).__module__ for name in tp.__all__ if callable(getattr(tp, name))}
     for module in (tp.symbolic, tp.models):
