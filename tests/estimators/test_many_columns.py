@@ -45,6 +45,7 @@ def test_a_column_that_is_independent_of_the_others_only_multiplies_their_chance
         assert low < Logistic(0.4).survival(0.9999, 0.9999) * (1 - last) < high
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("columns", [3, 5])
 def test_coverage_for_an_inverted_logistic(columns):
     samples, eta, hits = 40, columns**-0.5, []
