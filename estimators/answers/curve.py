@@ -14,7 +14,7 @@ from tailproof.core import checks
 from tailproof.core.display import Result, TableColumns, View, evenly_spread, plotter
 from tailproof.core.docstrings import documented
 from tailproof.core.options import LEVEL, Event
-from tailproof.core.text import listing, rarity_text, show
+from tailproof.core.text import gap_text, listing, rarity_text, show
 from tailproof.core.types import Floats, Integers
 from tailproof.estimators.answers.fitted import Fitted
 from tailproof.estimators.answers.most_likely import most_likely_place
@@ -34,7 +34,7 @@ from tailproof.estimators.data.notes import Notes
 from tailproof.estimators.data.record import Span
 from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.inference.clusters import event_edges
-from tailproof.estimators.inference.intervals import ConfidenceInterval, band_from_draws
+from tailproof.estimators.inference.intervals import ConfidenceInterval, band_from_draws, curve_table
 from tailproof.estimators.joint.interface import Surface
 from tailproof.estimators.margins.margin import Margin
 
@@ -177,11 +177,7 @@ class ReturnCurve(Result):
 
     def _view(self, level: float = LEVEL.default) -> View:
         likeliest = listing([show(value) for value in self.most_likely])
-        facts = [
-            ("most likely", likeliest),
-            ("check", self._finding()),
-            ("one event", self.gap and f"ends after a pause of more than {self.gap}"),
-        ]
+        facts = [("most likely", likeliest), ("check", self._finding()), ("one event", gap_text(self.gap))]
         shown = evenly_spread(len(self.x), _MOST_SHOWN)
         table = {name: values[shown] for name, values in self._table(level).items() if name != "expected"}
         subject = "both are" if self.event == "both" else "either is"
@@ -189,9 +185,8 @@ class ReturnCurve(Result):
         return View(title, facts, table, self.notes)
 
     def _table(self, level: float = LEVEL.default) -> TableColumns:
-        low, high = self.confidence_interval(level)
-        ends = {"x_low": low[:, 0], "y_low": low[:, 1], "x_high": high[:, 0], "y_high": high[:, 1]}
-        return {"x": self.x, "y": self.y, **ends, "observed": self.observed, "expected": self.expected}
+        points = curve_table(self.x, self.y, self.confidence_interval(level))
+        return {**points, "observed": self.observed, "expected": self.expected}
 
 
 def _counts(margins: list[Margin], points: Floats, gap: Span | None, event: Event, beyond: np.ufunc) -> Integers:

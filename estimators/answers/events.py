@@ -13,7 +13,7 @@ from tailproof.core.display import Result, TableColumns, View, one_row, plotter
 from tailproof.core.docstrings import documented
 from tailproof.core.errors import InputError
 from tailproof.core.options import LEVEL
-from tailproof.core.text import chance_text, show
+from tailproof.core.text import chance_text, gap_text, show
 from tailproof.core.types import Flags, Floats, Integers, Values
 from tailproof.estimators.answers.fitted import Fitted
 from tailproof.estimators.answers.joint_probability import period_of
@@ -146,8 +146,8 @@ class Events(Result):
         return f"{show(self.per_year)} events ({low} to {high}), or one in {show(self.return_period)} years"
 
     def _definition(self) -> str:
-        if self.gap:
-            return f"ends after a pause of more than {self.gap}"
+        if text := gap_text(self.gap):
+            return text
         return "is a block that passes it" if self._check.unit == "blocks" else "is one row, as extremes do not cluster"
 
     def _view(self, level: float = LEVEL.default) -> View:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from tailproof.core.display import Result, TableColumns, View, one_row
 from tailproof.core.docstrings import documented
 from tailproof.core.options import LEVEL
-from tailproof.core.text import rough, show
+from tailproof.core.text import gap_text, rough, show
 from tailproof.estimators.answers.joint_probability import period_of
 from tailproof.estimators.answers.record_check import RecordCheck
 from tailproof.estimators.inference.intervals import ConfidenceInterval
@@ -86,7 +86,7 @@ class ReturnLevel(_ColumnAnswer):
             ("level", self.value),
             ("interval", self.confidence_interval(level)._text()),
             ("beyond it", self._check.finding()),
-            ("one event", self.gap and f"ends after a pause of more than {self.gap}"),
+            ("one event", gap_text(self.gap)),
         ]
         return View(f"The level that {self.column} passes {self._rarity}", facts, notes=self.notes)
 

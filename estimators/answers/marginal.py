@@ -13,7 +13,7 @@ from tailproof.core.display import Facts, Result, TableColumns, View, plotter
 from tailproof.core.docstrings import documented
 from tailproof.core.errors import InputError
 from tailproof.core.options import CLUSTER_QUANTILE, LEVEL, SHORTFALL_CHANCE, MarginMethod, Side
-from tailproof.core.text import show
+from tailproof.core.text import gap_text, show
 from tailproof.core.types import Duration, Named
 from tailproof.estimators.answers.column_questions import ColumnQuestions
 from tailproof.estimators.answers.design_life import DesignLife, design_life_of
@@ -325,7 +325,7 @@ class MarginalTail(Result):
             ("scale", self.scale),
             ("location", self.location),
             ("delta", self.delta),
-            ("one event", self.gap and f"ends after a pause of more than {self.gap}"),
+            ("one event", gap_text(self.gap)),
         ]
 
     def _view(self, level: float = LEVEL.default) -> View:

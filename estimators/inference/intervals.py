@@ -94,6 +94,12 @@ def band_from_draws(values: Floats, draws: Floats, level: float) -> ConfidenceIn
     )
 
 
+def curve_table(x: Floats, y: Floats, band: ConfidenceInterval[Floats]) -> TableColumns:
+    """Tabulate a curve's points beside those of its band's two edges."""
+    low, high = band
+    return {"x": x, "y": y, "x_low": low[:, 0], "y_low": low[:, 1], "x_high": high[:, 0], "y_high": high[:, 1]}
+
+
 def wilson(hits: Floats, trials: Floats, level: float) -> ConfidenceInterval[Floats]:
     """Return Wilson's score interval for a binomial share."""
     z = checks.normal_quantile(level)

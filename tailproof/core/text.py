@@ -35,6 +35,11 @@ def rarity_text(probability: float | None, years: float | None) -> str:
     return "once a year" if years == 1 else f"once in {show(years)} years"
 
 
+def gap_text(gap: str | None) -> str | None:
+    """Say what ends an event, or return None if every row is its own."""
+    return gap and f"ends after a pause of more than {gap}"
+
+
 def all_of(count: int) -> str:
     return "both" if count == 2 else f"all {count}"
 

@@ -10,6 +10,7 @@ from tailproof.core.text import percent
 from tailproof.core.types import Floats, Integers
 from tailproof.estimators.answers.curve import ReturnCurve
 from tailproof.estimators.answers.stress import StressedValue
+from tailproof.estimators.inference.intervals import ConfidenceInterval
 from tailproof.plots.data import draw_values, scale_for
 from tailproof.plots.style import ACCENT, GREY, axes, label, legend, legend_above, line_with_band
 
@@ -29,15 +30,29 @@ def limits(now: tuple[float, float], band: Floats, scale: str) -> tuple[float, f
     return float(back(np.clip(ends[0], low - room, low))), float(back(np.clip(ends[1], high, high + room)))
 
 
+def fill_band(ax: Axes, band: ConfidenceInterval[Floats]) -> None:
+    """Shade between a band's two edges, and widen the axes by as much of it as there is room for."""
+    outline = np.vstack([band.low, band.high[::-1]])
+    across = limits(ax.get_xlim(), outline[:, 0], ax.get_xscale())
+    upwards = limits(ax.get_ylim(), outline[:, 1], ax.get_yscale())
+    ax.fill(*outline.T, color=ACCENT, alpha=0.18, lw=0, label=f"{percent(band.level)} band")
+    ax.set(xlim=across, ylim=upwards)
+
+
+def mark_value(ax: Axes, value: float, interval: ConfidenceInterval[float], name: str) -> None:
+    """Draw an upright line at a value, and shade as much of its interval as there is room for."""
+    ends = np.clip([*interval], -1e300, 1e300)
+    across = limits(ax.get_xlim(), ends, ax.get_xscale())
+    ax.axvline(value, color=ACCENT, label=f"{name}, with its interval")
+    ax.axvspan(*np.clip(ends, *across), color=ACCENT, alpha=0.15, lw=0)
+    ax.set_xlim(across)
+
+
 def return_curve(curve: ReturnCurve, ax: Axes | None, level: float) -> Axes:
     ax = draw_values(curve._sample, ax)
     ax.plot(curve.x, curve.y, color=ACCENT, lw=1.8, label=f"{curve.event} beyond a point {curve._rarity}")
     ax.plot(*curve.most_likely, "o", color=ACCENT, mec="white", ms=8, label="most likely point")
-    band = np.concatenate([edge[::way] for edge, way in zip(curve.confidence_interval(level), (1, -1), strict=True)])
-    across = limits(ax.get_xlim(), band[:, 0], ax.get_xscale())
-    upwards = limits(ax.get_ylim(), band[:, 1], ax.get_yscale())
-    ax.fill(*band.T, color=ACCENT, alpha=0.18, lw=0, label=f"{percent(level)} band")
-    ax.set(xlim=across, ylim=upwards)
+    fill_band(ax, curve.confidence_interval(level))
     legend_above(ax)
     return ax
 
@@ -74,10 +89,7 @@ def stressed(result: StressedValue, ax: Axes | None, level: float) -> Axes:
     if len(observed := np.sort(stress.observed)[::-1]):
         places = top_places(len(observed))
         ax.plot(stress.sign * observed[places], (places + 0.5) / len(observed), ".", color="C0", ms=4, label="observed")
-    interval = np.clip([*result.confidence_interval(level)], -1e300, 1e300)
-    across = limits(ax.get_xlim(), interval, ax.get_xscale())
-    ax.axvline(result.value, color=ACCENT, label=f"{result._kind}, with its interval")
-    ax.axvspan(*np.clip(interval, *across), color=ACCENT, alpha=0.15, lw=0)
-    ax.set(xlim=across, yscale="log", ylim=(result._least_shown, 1.2))
+    mark_value(ax, result.value, result.confidence_interval(level), result._kind)
+    ax.set(yscale="log", ylim=(result._least_shown, 1.2))
     legend_above(ax)
     return ax

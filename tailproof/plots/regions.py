@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tailproof.core.text import percent, rough
+from tailproof.core.text import rough
 from tailproof.estimators.answers.simulated.contour import Contour
 from tailproof.estimators.answers.simulated.risk_measure import RiskMeasure
-from tailproof.plots.answers import limits, top_places
+from tailproof.plots.answers import fill_band, mark_value, top_places
 from tailproof.plots.data import draw_values, scale_for
 from tailproof.plots.style import ACCENT, axes, label, legend_above
 
@@ -28,11 +28,7 @@ def contour(result: Contour, ax: Axes | None, level: float) -> Axes:
     counts = f"{check.unit} outside: {check.observed:,}, expected {rough(check.expected)}"
     ax.plot(result.x, result.y, color=ACCENT, lw=1.8, label=f"a tangent is passed {result._rarity}")
     ax.plot(x[is_outside], y[is_outside], "x", color="black", ms=4, mew=0.9, label=counts)
-    inner, outer = result.confidence_interval(level)
-    across = limits(ax.get_xlim(), outer[:, 0], "linear")
-    upwards = limits(ax.get_ylim(), outer[:, 1], "linear")
-    ax.fill(*np.vstack([outer, inner[::-1]]).T, color=ACCENT, alpha=0.18, lw=0, label=f"{percent(level)} band")
-    ax.set(xlim=across, ylim=upwards)
+    fill_band(ax, result.confidence_interval(level))
     legend_above(ax)
     return ax
 
@@ -48,10 +44,7 @@ def risk_measure(result: RiskMeasure, ax: Axes | None, level: float) -> Axes:
     ax.plot([result._sign * tail.simulated.level(chance) for chance in chances], chances, label="fitted")
     places = top_places(max(int(commonest * len(recorded)), 1))
     ax.plot(recorded[places], (places + 0.5) / len(recorded), ".", color="C0", ms=4, label="observed")
-    interval = np.clip([*result.confidence_interval(level)], -1e300, 1e300)
-    ax.axvline(result.value, color=ACCENT, label=f"{result._name}, with its interval")
-    across = limits(ax.get_xlim(), interval, ax.get_xscale())
-    ax.axvspan(*np.clip(interval, *across), color=ACCENT, alpha=0.15, lw=0)
-    ax.set(xlim=across, yscale="log")
+    mark_value(ax, result.value, result.confidence_interval(level), result._name)
+    ax.set_yscale("log")
     legend_above(ax)
     return ax

@@ -13,12 +13,12 @@ from tailproof.core import checks
 from tailproof.core.display import Result, TableColumns, View, evenly_spread, plotter
 from tailproof.core.docstrings import documented
 from tailproof.core.options import LEVEL
-from tailproof.core.text import listing, rarity_text, show
+from tailproof.core.text import gap_text, listing, rarity_text, show
 from tailproof.core.types import Column, Flags, Floats
 from tailproof.estimators.answers.record_check import RecordCheck
 from tailproof.estimators.answers.simulated import polygon
 from tailproof.estimators.data.sample import RankedSample
-from tailproof.estimators.inference.intervals import ConfidenceInterval, draw_bounds
+from tailproof.estimators.inference.intervals import ConfidenceInterval, curve_table, draw_bounds
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -157,7 +157,7 @@ class Contour(Result):
             (second, f"{show(self.y.min())} to {show(self.y.max())}"),
             ("outside", self._check.finding()),
             ("their rows", self.rows_outside if self.gap and self.rows_outside else None),
-            ("one event", self.gap and f"ends after a pause of more than {self.gap}"),
+            ("one event", gap_text(self.gap)),
         ]
         shown = evenly_spread(len(self.x), _MOST_SHOWN + 1)[:-1]
         table = {name: values[shown] for name, values in self._table(level).items()}
@@ -165,6 +165,4 @@ class Contour(Result):
         return View(title, facts, table, self.notes)
 
     def _table(self, level: float = LEVEL.default) -> TableColumns:
-        low, high = self.confidence_interval(level)
-        ends = {"x_low": low[:, 0], "y_low": low[:, 1], "x_high": high[:, 0], "y_high": high[:, 1]}
-        return {"x": self.x, "y": self.y, **ends}
+        return curve_table(self.x, self.y, self.confidence_interval(level))

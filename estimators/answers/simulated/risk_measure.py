@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 from tailproof.core.display import Result, TableColumns, View, one_row, plotter
 from tailproof.core.docstrings import documented
 from tailproof.core.options import LEVEL
-from tailproof.core.text import percent, show
+from tailproof.core.text import gap_text, percent, show
 from tailproof.estimators.answers.record_check import RecordCheck
 from tailproof.estimators.answers.simulated.tail import FunctionTail
 from tailproof.estimators.inference.intervals import ConfidenceInterval
@@ -123,7 +123,7 @@ class RiskMeasure(Result):
             ("interval", self.confidence_interval(level)._text()),
             ("sampling error", f"{self.sampling_error:.2g}"),
             ("beyond the quantile", self._check.finding()),
-            ("one event", self.gap and f"ends after a pause of more than {self.gap}"),
+            ("one event", gap_text(self.gap)),
             ("shares", f"the greatest {_MOST_SHOWN} of {count}" if count > _MOST_SHOWN else None),
         ]
         return View(f"The {self._name} of {self._subject}", facts, self._share_table(_MOST_SHOWN), self.notes)
