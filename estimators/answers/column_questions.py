@@ -16,12 +16,11 @@ from tailproof.estimators.answers.joint_probability import period_of
 from tailproof.estimators.answers.levels import ExpectedShortfall, MarginalProbability, ReturnLevel
 from tailproof.estimators.answers.probability import warn_if_far
 from tailproof.estimators.answers.record_check import RecordCheck
-from tailproof.estimators.answers.watch import LEAST_CHANCE, Watch
+from tailproof.estimators.answers.watch import COMMONEST_EVENT, LEAST_CHANCE, Watch
 from tailproof.estimators.data.notes import Notes
 from tailproof.estimators.margins.interface import ColumnLaw, Estimate, Exceedances
 
 _CHANCES = checks.Range(LEAST_CHANCE, 0.5, "[]")
-_COMMONEST_EVENT = 0.25  # a share of the rows; events that are commoner run together
 _COMMONEST_BLOCK = 0.99
 
 
@@ -80,7 +79,7 @@ class ColumnQuestions:
         """Return the greatest chance that a row starts an event which is still an extreme."""
         if self.column.blocks:
             return _COMMONEST_BLOCK
-        return 1.0 if self.is_declustered else starts.chance(self.law.level(_COMMONEST_EVENT).value).value
+        return 1.0 if self.is_declustered else starts.chance(self.law.level(COMMONEST_EVENT).value).value
 
     def _note_zero(self, found: Estimate, notes: Notes) -> None:
         if self.column.upwards.max() <= 0 and found.interval(LEVEL.default).high == 0:

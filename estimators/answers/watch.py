@@ -24,6 +24,7 @@ _FEWEST_YEARS = 3  # over which counts are compared
 _FEWEST_WEIGHED = 10  # events whose seasons show what uneven gaps do to a rate
 _THIN_MONTH = 0.5  # of the years for which the best month was watched
 _CLEAR_BIAS = 1.1  # a factor in a rate
+COMMONEST_EVENT = 0.25  # a share of the rows; events that are commoner run together
 LEAST_CHANCE = 1e-15  # for one row; no fit reaches further
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from tailproof.asymptotics.joint_settings import JointSettings
 from tailproof.asymptotics.library import grid
+from tailproof.asymptotics.sequences import DRAWS
 from tailproof.core.types import Floats
 from tailproof.estimators.data.ranks import RankedColumn, rank_columns
 from tailproof.estimators.data.record import Span
@@ -18,6 +19,19 @@ _DEEPEST = 200.0
 _DEPTHS = np.append(grid.DEPTHS, _DEEPEST)  # past the grid the size of an event stays as it is
 _ESTIMATE = slice(1)
 _DRAWS = slice(1, None)
+
+
+class EveryRowStarts:
+    """Stands in for `StartChances` where there is no gap, so that each extreme row is its own event."""
+
+    def estimate(self, of_rows: Floats) -> Floats:
+        return of_rows
+
+    def draws(self, of_rows: Floats) -> Floats:
+        return of_rows
+
+    def of_rows(self, of_starts: float) -> Floats:
+        return np.full(1 + DRAWS, of_starts)
 
 
 @dataclass(frozen=True, eq=False)

@@ -73,7 +73,7 @@ def _outside_check(measure: Measure, chance: float, watch: Watch | None) -> Reco
     marks = (measure.values >= polygon.TOLERANCE,) * 3
     if watch is None:
         return measure.check(marks, chance)
-    of_starts = float(measure.starts(watch.gap).estimate(np.array(chance))) if watch.gap.length else chance
+    of_starts = float(measure.starts(watch.gap).estimate(np.array(chance)))
     return watch.check(marks, of_starts)
 
 

@@ -9,9 +9,8 @@ import numpy as np
 from tailproof.asymptotics.sequences import DRAWS
 from tailproof.core.types import Floats, Integers, Values
 from tailproof.estimators.answers.simulated.measure import Measure
-from tailproof.estimators.answers.watch import Watch
+from tailproof.estimators.answers.watch import COMMONEST_EVENT, Watch
 
-_COMMONEST = 0.25  # the chance of the rows whose events are the most frequent that count as extreme
 _THINNING = 20
 _SPARE = 3
 
@@ -31,11 +30,8 @@ class Rarity:
     @classmethod
     def of_years(cls, years: float, watch: Watch, measure: Measure) -> Self:
         """Find the chance of the rows whose events come once in so many years."""
-        if not watch.gap.length:
-            chance = watch.chance_for(years, _COMMONEST)
-            return cls(chance, chance, chance)
         starts = measure.starts(watch.gap)
-        of_starts = watch.chance_for(years, float(starts.estimate(np.array(_COMMONEST))))
+        of_starts = watch.chance_for(years, float(starts.estimate(np.array(COMMONEST_EVENT))))
         of_rows = starts.of_rows(of_starts)
         return cls(float(of_rows[0]), of_rows[1:], of_starts)
 

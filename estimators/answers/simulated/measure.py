@@ -11,7 +11,7 @@ from tailproof.estimators.answers.record_check import RecordCheck
 from tailproof.estimators.data.ranks import RankedColumn, rank_columns
 from tailproof.estimators.data.record import Span
 from tailproof.estimators.joint.holding import RegionCount
-from tailproof.estimators.joint.starts import StartChances
+from tailproof.estimators.joint.starts import EveryRowStarts, StartChances
 
 _LARGEST = 1e300
 _STEADY_SHARE = 0.01  # of the rows; fewer hold too few clusters to show their inflation
@@ -43,8 +43,8 @@ class Measure:
             return serial.constant
         return serial.of_column(self._ranked, self.n * float(np.clip(chance, _STEADY_SHARE, 0.5)))
 
-    def starts(self, gap: Span) -> StartChances:
-        return StartChances.of(self._ranked, gap, self.fitted.settings)
+    def starts(self, gap: Span) -> StartChances | EveryRowStarts:
+        return StartChances.of(self._ranked, gap, self.fitted.settings) if gap.length else EveryRowStarts()
 
     def count(self, rows: Values, chance: float) -> RegionCount:
         """Return the count of so many rows, in a region that has about this chance."""

@@ -108,11 +108,10 @@ class _Region:
 
     def events(self, gap: object, subject: str, notes: Notes) -> Events:
         watch = self.rows.fitted.watch(gap, "counting events a year")
-        of_starts = of_rows = self.estimate
-        if watch.gap.length:
-            starts = self.measure.starts(watch.gap)
-            value = float(starts.estimate(np.array(of_rows.value)))
-            of_starts = Estimate.drawn(value, starts.draws(np.asarray(of_rows.draws)))
+        of_rows = self.estimate
+        starts = self.measure.starts(watch.gap)
+        value = float(starts.estimate(np.array(of_rows.value)))
+        of_starts = Estimate.drawn(value, starts.draws(np.asarray(of_rows.draws)))
         return events_from(watch, (self.inside,) * 3, of_starts, of_rows.value, subject, notes)
 
 
