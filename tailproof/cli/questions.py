@@ -32,12 +32,13 @@ ANSWERS = (
 _OF_MANY = "The word any leaves a column out, and with more than two columns one number serves them all."
 
 
-def _per_column(flag: str, words: o.Words, columns: int) -> list[float | None] | None:
+def _per_column(flag: str, words: o.Words) -> list[float | None] | float | None:
+    """Return a flag's values, with None for the word any. One number stays one, for the fit to judge."""
     if not words:
         return None
     parts = [part for word in words for part in word.split(",")]
     values = [value for part in parts for value in ([None] if part == "any" else numbers(flag, [part]))]
-    return values * columns if len(values) == 1 and columns > 2 else values
+    return values[0] if len(values) == 1 and values[0] is not None else values
 
 
 def position(flag: str, word: str, names: tuple[str, ...]) -> int:
@@ -160,8 +161,8 @@ class Questions:
 
     def _of_event(self, fit: "JointTail", names: tuple[str, ...]) -> Iterator[tuple[str, Any]]:
         where: dict[str, Any] = {"margin_m": self.margin_m}
-        where["levels"] = _per_column("--levels", self.levels, len(names))
-        where["thresholds"] = _per_column("--thresholds", self.thresholds, len(names))
+        where["levels"] = _per_column("--levels", self.levels)
+        where["thresholds"] = _per_column("--thresholds", self.thresholds)
         if self.given_column:
             yield (
                 "probability",
@@ -180,7 +181,8 @@ class Questions:
             say(f"note: events are not counted, since {error}")
 
     def design_life(self, fit: "JointTail", first: int, last: int) -> "DesignLife":
-        thresholds = _per_column("--thresholds", self.thresholds, len(fit.columns)) or []
+        thresholds = _per_column("--thresholds", self.thresholds)
+        assert thresholds is not None  # `Following.life` has required them
         gap = number_or_word(self.gap)
         return fit.design_life(
             first,
