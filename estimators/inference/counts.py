@@ -6,14 +6,18 @@ import numpy as np
 
 from tailproof.core.types import Floats, Values
 
-_MOST_HALVINGS = 64
+_MOST_STEPS = 64
 
 
-def _least_count(at_most: Callable[[Floats], Floats], shares: Values, means: Values, variances: Values) -> Floats:
+def _least_count(at_most: Callable[[Floats], Floats], shares: Values, means: Values) -> Floats:
     """Return the least whole numbers whose distribution function `at_most` reaches these shares."""
-    enough = np.ceil(means + np.sqrt(variances * shares / np.subtract(1, shares)))  # by Cantelli's inequality
+    enough = np.ceil(np.add(means, shares))
+    for _ in range(_MOST_STEPS):
+        if not (is_short := at_most(enough) < shares).any():
+            break
+        enough = np.where(is_short, 2 * enough, enough)
     too_few = np.full(enough.shape, -1.0)
-    for _ in range(_MOST_HALVINGS):
+    for _ in range(_MOST_STEPS):
         if (enough - too_few <= 1).all():
             break
         middle = np.ceil((too_few + enough) / 2)
@@ -26,7 +30,7 @@ def _least_count(at_most: Callable[[Floats], Floats], shares: Values, means: Val
 def poisson_quantiles(shares: Values, means: Values) -> Floats:
     from scipy import special
 
-    return _least_count(lambda counts: special.pdtr(counts, means), shares, means, means)
+    return _least_count(lambda counts: special.pdtr(counts, means), shares, means)
 
 
 def negative_binomial_quantiles(shares: Values, means: Floats, dispersion: float) -> Floats:
@@ -34,6 +38,4 @@ def negative_binomial_quantiles(shares: Values, means: Floats, dispersion: float
     from scipy import special
 
     sizes = means / (dispersion - 1)
-    return _least_count(
-        lambda counts: special.betainc(sizes, counts + 1, 1 / dispersion), shares, means, dispersion * means
-    )
+    return _least_count(lambda counts: special.betainc(sizes, counts + 1, 1 / dispersion), shares, means)
