@@ -42,7 +42,8 @@ from tailproof.derivations.verdicts import Verdict
 from tailproof.own_method import Estimator, estimator
 from tailproof.theorems.comparison import Comparison, compare
 from tailproof.theorems.fitting import TheoremFit
-from tailproof.theorems.theorem import Theorem, catalogue, theorem
+from tailproof.theorems.stating import catalogue, theorem
+from tailproof.theorems.theorem import Theorem
 from tailproof.theorems.trial import TheoremTrial
 
 __all__ = [

@@ -24,7 +24,8 @@ from tailproof.derivations.theorems import nodes
 from tailproof.derivations.theorems.restating import heavy_unit
 from tailproof.derivations.theorems.tails import dutang_unit
 from tailproof.theorems.derivation import on_arrays
-from tailproof.theorems.theorem import Theorem, theorem
+from tailproof.theorems.stating import theorem
+from tailproof.theorems.theorem import Theorem
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
