@@ -11,18 +11,19 @@ from tailproof.core.display import Facts, Result, TableColumns, View, plotter
 from tailproof.core.docstrings import documented
 from tailproof.core.errors import InputError
 from tailproof.core.options import CLUSTER_QUANTILE, EVENT, LEVEL, Event, Tail
-from tailproof.core.text import chance_text, listing, show
+from tailproof.core.text import show
 from tailproof.core.types import Duration, Named, PerColumn
 from tailproof.estimators.answers.column_fit import fit_average
 from tailproof.estimators.answers.conditional import StressCondition
 from tailproof.estimators.answers.counts import CountCheck, check_counts
 from tailproof.estimators.answers.curve import ReturnCurve, return_curve_of
 from tailproof.estimators.answers.design_life import DesignLife, design_life_of
-from tailproof.estimators.answers.effects import DEPENDENCE, Effect, chosen_effect, effect_facts
+from tailproof.estimators.answers.effects import DEPENDENCE, Effect, chosen_effect
 from tailproof.estimators.answers.events import Events, events_of, joint_rate
 from tailproof.estimators.answers.extremal_index import ExtremalIndex, extremal_index_at
 from tailproof.estimators.answers.fitted import Fitted
 from tailproof.estimators.answers.joint_probability import JointProbability
+from tailproof.estimators.answers.joint_summary import summary_of
 from tailproof.estimators.answers.lags import LagProfile, lag_profile_of, lagged
 from tailproof.estimators.answers.marginal import MarginalTail
 from tailproof.estimators.answers.probability import Question, probability_of
@@ -32,7 +33,7 @@ from tailproof.estimators.answers.simulated.questions import SimulatedQuestions
 from tailproof.estimators.answers.stress import StressedValue, conditional_quantile_of, shortfall_of
 from tailproof.estimators.answers.target import Target
 from tailproof.estimators.answers.volatility import VolatilityFilter, filter_volatility
-from tailproof.estimators.data.conditions import NO_CONDITIONS, Stated, conditions_text, in_year, merged
+from tailproof.estimators.data.conditions import NO_CONDITIONS, Stated, in_year, merged
 from tailproof.estimators.data.notes import Notes
 from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.inference.intervals import ConfidenceInterval
@@ -47,7 +48,6 @@ if TYPE_CHECKING:
     from tailproof.estimators.answers.conditioned_joint import ConditionedJoint
 
 _HEADLINE_RARITY = 100
-_MOST_NAMED = 10  # columns in a title
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -516,25 +516,6 @@ class JointTail(Result, SimulatedQuestions):
     def _one_given_the_other(self) -> tuple[int, Estimate]:
         return self._headline_rarity, self._chance_given_first(1 - 1 / self._headline_rarity)
 
-    def _memory_text(self) -> str:
-        if self._fitted.has_clusters or self.inflation > 1:
-            return f"extremes come in clusters, so the intervals count {self.inflation:.2g} joint extremes as one"
-        if self._whole.columns.record is None:
-            return "rows are taken as independent"
-        return "extremes show no clusters, so rows count as independent"
-
-    def _group_facts(self) -> Facts:
-        """Return a line for each group of columns, and one for all that stand alone."""
-        if len(self.groups) == 1:
-            return [("groups", "none is independent of the rest" if len(self.columns) > 2 else None)]
-        linked = [(f"group {place}", ", ".join(group)) for place, group in enumerate(self._linked_groups, start=1)]
-        alone = ", ".join(group[0] for group in self.groups if len(group) == 1)
-        return [("groups", f"{len(self.groups)}, nearly independent of each other"), *linked, ("alone", alone or None)]
-
-    @property
-    def _linked_groups(self) -> list[tuple[str, ...]]:
-        return [group for group in self.groups if len(group) > 1]
-
     def _brief_facts(self, level: float) -> Facts:
         """Return eta and the verdict, for another result to show beside its own."""
         estimate = f"eta {show(self.eta)}, from {self.confidence_interval(level)._text()}"
@@ -544,26 +525,7 @@ class JointTail(Result, SimulatedQuestions):
         return {"eta": self.eta, "interval": tuple(self.confidence_interval()), "verdict": self.verdict, "n": self.n}
 
     def _view(self, level: float = LEVEL.default) -> View:
-        once_in, together = self._one_given_the_other()
-        low, high = map(chance_text, together.interval(level))
-        others = "the other does" if len(self.columns) == 2 else "all the others do"
-        chance = f"when one has its 1-in-{once_in} value, {others} too in {chance_text(together.value)} of cases"
-        record = self._whole.columns.record
-        facts = [
-            ("verdict", verdict_text(self.verdict)),
-            ("eta", self.eta),
-            ("interval", self.confidence_interval(level)._text()),
-            ("together", f"{chance} ({low} to {high})"),
-            *self._group_facts(),
-            ("rows", f"{self.n:,}, {self.tail} tail" + ", robust" * self.robust),
-            ("times", record and record.description()),
-            ("memory", record and self._memory_text()),
-            ("check", self.check._finding()),
-            ("conditions", conditions_text(self.conditions)),
-            *effect_facts(self.effects),
-        ]
-        named = listing(self.columns) if len(self.columns) <= _MOST_NAMED else f"{len(self.columns)} columns"
-        return View(f"Joint tail of {named}", facts, self._check_at(level)._short_table(), self.notes)
+        return summary_of(self, level)
 
     def _table(self) -> TableColumns:
         return self.check._table()

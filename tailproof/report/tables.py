@@ -10,6 +10,7 @@ from tailproof.core.text import chance_text, percent, rough
 from tailproof.estimators.answers.curve import ReturnCurve
 from tailproof.estimators.answers.events import Events
 from tailproof.estimators.answers.extremal_index import ExtremalIndex
+from tailproof.estimators.answers.joint_summary import memory_text
 from tailproof.estimators.data.sample import RankedSample
 from tailproof.report.analysis import Analysis, Corner
 from tailproof.report.conclusion import chance_in_counts
@@ -131,7 +132,7 @@ def joint_reading(analysis: Analysis, origin: Origin) -> list[tuple[str, str]]:
     joint = analysis.joint
     set_aside = len(joint.outliers.rows) if joint.robust and joint.outliers else 0
     facts = reading(analysis.sample, analysis.sample.n - set_aside, origin)
-    facts.append(("memory", joint._memory_text()))
+    facts.append(("memory", memory_text(joint)))
     if isinstance(index := analysis.extremal_index, ExtremalIndex):
         low, high = index.confidence_interval(analysis.request.level)
         where = f"for rows beyond the {percent(index.quantile)} level in both"
