@@ -218,7 +218,7 @@ def _points(fitted: Fitted, surface: Surface, chance: float, margins: list[Margi
 
 
 def _either_points(surface: Surface, chance: float, margins: list[Margin]) -> tuple[Floats, Floats]:
-    """Return the same for a curve beyond whose points either column is extreme."""
+    """Return the points beyond which either column is extreme with this chance, and their tail probabilities."""
     tails = np.exp(-either_depths(surface.estimate, chance))
     values = [margin.nearest_quantiles(own) for margin, own in zip(margins, tails, strict=True)]
     return monotone(np.transpose(values)), tails

@@ -28,7 +28,7 @@ def _scores(rows: FittedRows, size: int, given: Given | None, random: np.random.
 def _oversampled(
     rows: FittedRows, size: int, given: Given | None, random: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    """Mix plain rows with rows in which one column is ever rarer. Return their scores, and the chance of each.
+    """Mix plain rows with rows in which one column is ever rarer. Return their scores and their weights.
 
     A condition leaves only its own column to be made rarer.
     """

@@ -32,7 +32,7 @@ class ColumnFunction:
 
     @property
     def text(self) -> str:
-        """The function's formula if it has one, and else its name."""
+        """The function's name, which on the command line is its formula; a lambda is named by its columns."""
         name = getattr(self.function, "__name__", "<lambda>")
         return f"the function of {short_listing(self.names)}" if name == "<lambda>" else name
 

@@ -11,8 +11,8 @@ from tailproof.core.types import Floats, Integers, Values
 from tailproof.estimators.answers.simulated.measure import Measure
 from tailproof.estimators.answers.watch import COMMONEST_EVENT, Watch
 
-_THINNING = 20
-_SPARE = 3
+_THINNING = 20  # one row in so many finds a rough level
+_SPARE = 3  # times the wanted chance, which that level has
 
 
 @dataclass(frozen=True, eq=False)

@@ -90,9 +90,9 @@ class FittedRows:
         return found.reshape(*found.shape[:-1], rows, DRAWS), np.concatenate(weights).reshape(rows, DRAWS)
 
     def warn_of_other_end(self, scores: Floats, weights: Floats, notes: Notes) -> None:
-        """Warn if these weighted rows lie at ends of the columns whose dependence the fit has not seen.
+        """Say so if these weighted rows lie at the other end of several columns than the fit's tail.
 
-        A pair is fitted in all four corners, and more columns only in the chosen one.
+        A pair is fitted in all four corners, so it gets a remark. More columns are not, and get a warning.
         """
         is_opposite = scores @ weights / weights.sum() < _OTHER_END
         names = [name for name, marked in zip(self.fitted.sample.names, is_opposite, strict=True) if marked]

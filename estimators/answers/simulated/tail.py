@@ -22,7 +22,10 @@ _NEAR = 1.5  # the factor in the chance within which a row is at the level
 
 @dataclass(frozen=True, eq=False)
 class FunctionTail:
-    """`simulated` has rows of the estimated law, which have the `values` (columns), and `drawn` rows of each draw."""
+    """The tail of a function, as simulated rows of the estimate (`simulated`) and of each draw (`drawn`).
+
+    `values` has the columns' own values in the estimate's rows.
+    """
 
     measure: Measure
     rarity: Rarity
