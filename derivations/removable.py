@@ -69,6 +69,13 @@ def _zeros_of_divisors(formula: sp.Expr) -> Iterator[tuple[sp.Symbol, sp.Expr]]:
                     yield symbol, sp.S.Zero
 
 
+def _is_undefined_at(formula: sp.Expr, point: Point) -> bool:
+    try:
+        return formula.xreplace(point).has(sp.nan, sp.zoo)
+    except (TypeError, ValueError):  # SymPy refuses to compare what has no value, in a Piecewise, a Min or a Max
+        return True
+
+
 def _is_removable_at(formula: sp.Expr, point: Point, symbol: sp.Symbol) -> bool:
     """Whether the formula has no value at the point, but much the same value on both sides of it."""
     sides = [
@@ -82,7 +89,7 @@ def _is_removable_at(formula: sp.Expr, point: Point, symbol: sp.Symbol) -> bool:
     below, above = (_value_beside(formula, tuple(side), list(side.values())) for side in sides)
     return (
         abs(above - below) < 0.02 * (1 + abs(above))
-        and formula.xreplace(point).has(sp.nan, sp.zoo)
+        and _is_undefined_at(formula, point)
         and (not math.isnan(_value_beside(formula, tuple(point), list(point.values()))))
     )
 
@@ -133,7 +140,7 @@ class Continuous(sp.Function):
         has_limit = False
         for symbol, number in numbers.items():
             value = exact_number(number) if number.is_Float else number
-            if not formula.xreplace({symbol: value}).has(sp.nan, sp.zoo):
+            if not _is_undefined_at(formula, {symbol: value}):
                 formula = formula.xreplace({symbol: value})
             elif (formula := _limit(formula, symbol, value)) is None:
                 return sp.Float(_value_beside(cls.formula, cls.symbols, values)) if is_whole else None

@@ -3,8 +3,10 @@ import dataclasses
 import threading
 
 import mpmath
+import numpy as np
 import pytest
 import sympy as sp
+from scipy import stats
 
 from tailproof.derivations import epd_limits, estimating, eta_estimators, means
 from tailproof.derivations.algebra import reduces_to_zero
@@ -89,6 +91,18 @@ def test_kinks_and_jumps_have_closed_forms(psi, variance, bias):
     law = estimating_law(psi)
     assert not law.numerical
     assert (float(law.variance.subs(AT)), float(law.bias[0].subs(AT))) == pytest.approx((variance, bias), rel=1e-3)
+
+
+def test_a_psi_that_is_cut_off_on_both_sides():
+    low = sp.Rational(1, 4)
+    cut = sp.Piecewise((low, L / eta < low), (L / eta, L / eta < 3), (3, True))
+    law = estimating_law(cut - expectation(cut))
+    clipped = (
+        stats.expon.expect(lambda e: np.clip(e, 0.25, 3) ** 2) - stats.expon.expect(lambda e: np.clip(e, 0.25, 3)) ** 2
+    )
+    slope = stats.expon.expect(lambda e: e, lb=0.25, ub=3)
+    assert not law.numerical
+    assert float(law.variance.subs(AT)) == pytest.approx(clipped / slope**2 / 4, rel=1e-6)
 
 
 def test_a_law_carries_and_shows_its_conditions():
