@@ -25,10 +25,16 @@ def root():
 
 
 @pytest.fixture(scope="session")
+def reference():
+    """Tables of values that were computed without this package's code."""
+    return ROOT / "tests" / "reference"
+
+
+@pytest.fixture(scope="session")
 def shared():
     folder = ROOT.parent / "shared"
     if not folder.is_dir():
-        pytest.skip("the real data and reference values in ../shared are not present")
+        pytest.skip("the real data in ../shared are not present")
     return folder
 
 

@@ -11,8 +11,8 @@ from tailproof.asymptotics.methods import LIMITS
 etas, alphas, rhos = st.floats(0.05, 1.5), st.floats(0, 3), st.floats(-20, -0.01)
 
 
-def test_reference_values(shared):
-    table = pd.read_csv(shared / "reference" / "asymptotic_law.csv")
+def test_reference_values(reference):
+    table = pd.read_csv(reference / "asymptotic_law.csv")
     found = tp.asymptotic_law(table.eta, table.alpha, table.rho, table.true_rho).to_frame()
     np.testing.assert_allclose(found[table.columns], table, rtol=1e-9, atol=0)
 

@@ -9,15 +9,15 @@ import tailproof as tp
 from tailproof.estimators.eta.methods import METHODS
 
 
-def test_every_reference_epd_fit(shared, datasets):
-    for row in pd.read_csv(shared / "reference" / "epd_fits.csv").itertuples():
+def test_every_reference_epd_fit(reference, datasets):
+    for row in pd.read_csv(reference / "epd_fits.csv").itertuples():
         fit = tp.tail_dependence(*datasets[row.dataset].T, m=row.m, alpha=row.alpha, rho=row.rho, omega=row.omega)
         assert (fit.eta, fit.delta) == pytest.approx((row.eta, row.delta), abs=1e-6), row
         assert (fit.exceedances, fit.status) == (row.exceedances, "converged")
 
 
-def test_every_reference_classical_estimate(shared, datasets):
-    for row in pd.read_csv(shared / "reference" / "classical.csv").itertuples():
+def test_every_reference_classical_estimate(reference, datasets):
+    for row in pd.read_csv(reference / "classical.csv").itertuples():
         for method, expected in (("hill", row.hill), ("moment", row.moment), ("epd-linear", row.epd_linear)):
             fit = tp.tail_dependence(*datasets[row.dataset].T, m=row.m, method=method)
             assert fit.eta == pytest.approx(expected, abs=1e-8), (row, method)

@@ -61,11 +61,11 @@ def test_coverage_survives_outliers_and_rounding(model):
     )
 
 
-def test_the_ordinary_models_are_the_reference_ones(shared, root):
+def test_the_ordinary_models_are_the_reference_ones(reference, root):
     specification = importlib.util.spec_from_file_location("copulas", root / "benchmarks" / "copulas.py")
     copulas = importlib.util.module_from_spec(specification)
     specification.loader.exec_module(copulas)
-    expected = pd.read_csv(shared / "reference" / "tail_models.csv").iloc[:, 1:5]
+    expected = pd.read_csv(reference / "tail_models.csv").iloc[:, 1:5]
     points = [(0.999, 0.999), (0.9999, 0.9999), (0.999, 0.99)]
     found = [[model.eta, *model.survival(points)] for model in copulas.ORDINARY]
     np.testing.assert_allclose(found, expected, rtol=2e-5)

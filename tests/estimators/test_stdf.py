@@ -32,8 +32,8 @@ def estimate(data, point, **options):
     return tp.stable_tail_dependence(data, point, clip=False, **options).value
 
 
-def test_every_reference_value_exactly(shared, datasets):
-    for row in pd.read_csv(shared / "reference" / "stdf_empirical.csv").itertuples():
+def test_every_reference_value_exactly(reference, datasets):
+    for row in pd.read_csv(reference / "stdf_empirical.csv").itertuples():
         assert estimate(datasets[row.dataset], (row.x, row.y), method="empirical", m=row.m) == row.value
 
 

@@ -52,8 +52,8 @@ TYPED = {
 
 
 @pytest.fixture(scope="module")
-def published(shared):
-    with (shared / "reference" / "published_laws.csv").open() as file:
+def published(reference):
+    with (reference / "published_laws.csv").open() as file:
         return {row["id"]: row for row in csv.DictReader(file)}
 
 
