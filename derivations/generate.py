@@ -6,8 +6,8 @@ from pathlib import Path
 
 import sympy as sp
 
-from tailproof.derivations.codegen import HEADER, module_source
 from tailproof.derivations.targets import MODULES, displayed_formulas
+from tailproof.derivations.text.codegen import HEADER, module_source
 
 TARGET = Path(__file__).resolve().parent.parent / "asymptotics" / "generated"
 

@@ -4,25 +4,11 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from tailproof.derivations import (
-    clusters,
-    copulas,
-    counts,
-    covariates,
-    epd,
-    epd_limits,
-    eta_estimators,
-    joint_tail,
-    margins,
-    ranking,
-    regression,
-    simulation,
-    stdf,
-    thresholds,
-)
-from tailproof.derivations.closed_form import ClosedForm
-from tailproof.derivations.codegen import Function
+from tailproof.derivations.models import clusters, copulas, counts, covariates, joint_tail, margins, simulation
+from tailproof.derivations.papers import epd, epd_limits, eta_estimators, ranking, regression, stdf, thresholds
 from tailproof.derivations.symbols import a, alpha, delta, eta, log_z, n, r, rho, t, tau, true_rho, x
+from tailproof.derivations.text.codegen import Function
+from tailproof.derivations.theorems.closed_form import ClosedForm
 
 LAWS: dict[str, Callable[[], ClosedForm]] = {
     "epd": epd_limits.law,

@@ -11,7 +11,7 @@ import pandas as pd
 import sympy as sp
 
 import tailproof as tp
-from tailproof.derivations import epd, epd_limits, eta_estimators, pareto, stdf
+from tailproof.derivations.papers import epd, epd_limits, eta_estimators, pareto, stdf
 from tailproof.derivations.printed import CITATIONS
 from tailproof.derivations.symbols import alpha, delta, eta, log_z, rho, true_rho
 from tailproof.derivations.targets import displayed_formulas

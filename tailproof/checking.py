@@ -1,13 +1,13 @@
 """Checking a formula against a derived one, and writing a derived one out: the public functions."""
 
-from tailproof.derivations.claims import Checkable, Part
-from tailproof.derivations.deadline import SECONDS
+from tailproof.derivations.algebra.deadline import SECONDS
+from tailproof.derivations.algebra.removable import continuous
+from tailproof.derivations.audit.claims import Checkable, Part
+from tailproof.derivations.audit.quantities import find_quantity
+from tailproof.derivations.audit.verdicts import Verdict, check_quantity
 from tailproof.derivations.errors import DerivationError
-from tailproof.derivations.quantities import find_quantity
-from tailproof.derivations.removable import continuous
 from tailproof.derivations.text.export import Language, checked_language, functions_text
 from tailproof.derivations.text.reading import Formula, Renaming
-from tailproof.derivations.verdicts import Verdict, check_quantity
 
 
 def check(

@@ -7,7 +7,7 @@ import numpy as np
 import sympy as sp
 
 from tailproof.core.types import Floats
-from tailproof.derivations.codegen import array_function
+from tailproof.derivations.text.codegen import array_function
 
 
 def lambdified(arguments: Sequence[sp.Symbol], outputs: Sequence[sp.Expr]) -> Callable[..., list[Floats]]:

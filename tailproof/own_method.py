@@ -12,13 +12,13 @@ from tailproof.asymptotics import methods
 from tailproof.core.docstrings import documented
 from tailproof.core.precision import digits, mp
 from tailproof.core.types import Floats
-from tailproof.derivations.closed_form import ClosedForm
-from tailproof.derivations.deadline import SECONDS
-from tailproof.derivations.equation import Equation, Limits, Psi
+from tailproof.derivations.algebra.deadline import SECONDS
+from tailproof.derivations.audit.quadrature import DIGITS, Diverges, Unreliable, law_at
 from tailproof.derivations.errors import DerivationError
-from tailproof.derivations.estimating import LimitLaw, shown_law, solve_law
-from tailproof.derivations.quadrature import DIGITS, Diverges, Unreliable, law_at
 from tailproof.derivations.symbols import alpha, eta, log_z, position, rho, true_rho
+from tailproof.derivations.theorems.closed_form import ClosedForm
+from tailproof.derivations.theorems.equation import Equation, Limits, Psi
+from tailproof.derivations.theorems.estimating import LimitLaw, shown_law, solve_law
 from tailproof.estimators.eta.roots import solve_equation
 from tailproof.lambdifying import lambdified
 

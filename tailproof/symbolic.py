@@ -3,14 +3,12 @@
 import sympy as sp
 
 from tailproof.checking import check, export
+from tailproof.derivations.algebra.removable import continuous as _continuous
+from tailproof.derivations.audit.quantities import QUANTITIES as _QUANTITIES, find_quantity as _find_quantity
+from tailproof.derivations.audit.verdicts import Verdict
 from tailproof.derivations.errors import DerivationError
-from tailproof.derivations.estimating import LimitLaw, estimating_law
-from tailproof.derivations.expansion import TailExpansion
-from tailproof.derivations.means import expectation
-from tailproof.derivations.own_copula import expand_copula
-from tailproof.derivations.quantities import QUANTITIES as _QUANTITIES, find_quantity as _find_quantity
-from tailproof.derivations.rank_weights import kernel_hill, weighted_moments
-from tailproof.derivations.removable import continuous as _continuous
+from tailproof.derivations.models.expansion import TailExpansion
+from tailproof.derivations.models.own_copula import expand_copula
 from tailproof.derivations.symbols import (
     a,
     alpha,
@@ -37,8 +35,10 @@ from tailproof.derivations.symbols import (
     z,
 )
 from tailproof.derivations.text.reading import parse
+from tailproof.derivations.theorems.estimating import LimitLaw, estimating_law
+from tailproof.derivations.theorems.means import expectation
 from tailproof.derivations.theorems.nodes import gamma
-from tailproof.derivations.verdicts import Verdict
+from tailproof.derivations.theorems.rank_weights import kernel_hill, weighted_moments
 from tailproof.own_method import Estimator, estimator
 from tailproof.theorems.comparison import Comparison, compare
 from tailproof.theorems.fitting import TheoremFit

@@ -16,7 +16,7 @@ from tailproof.core.errors import InputError
 from tailproof.core.types import Floats, Values
 
 if TYPE_CHECKING:
-    from tailproof.derivations.expansion import TailExpansion
+    from tailproof.derivations.models.expansion import TailExpansion
 
 _OWN_REFLECTIONS = ("independence", "fgm", "fgm_lowest", "frank", "student")
 UNIT = checks.Range(0, 1, "[]")
@@ -86,7 +86,7 @@ class Model(Sampler):
         return True
 
     def _exact_expansion(self) -> "TailExpansion":
-        from tailproof.derivations.copulas import exact_expansion
+        from tailproof.derivations.models.copulas import exact_expansion
 
         name, *parameters = self._family()
         return exact_expansion(name, parameters)
@@ -320,7 +320,7 @@ class Model(Sampler):
 
     def expansion(self) -> "TailExpansion":
         """The same terms as SymPy expressions, with the parameters as symbols."""
-        from tailproof.derivations.copulas import expansion
+        from tailproof.derivations.models.copulas import expansion
 
         return expansion(self._family()[0])
 

@@ -17,7 +17,7 @@ from tailproof.core.types import Floats
 if TYPE_CHECKING:
     from sympy import Expr, Symbol
 
-    from tailproof.derivations.expansion import TailExpansion
+    from tailproof.derivations.models.expansion import TailExpansion
 
 
 def _numerical(arguments: Sequence[Symbol], outputs: Expr | Sequence[Expr]) -> Callable[..., Any]:
@@ -32,7 +32,7 @@ def _numerical(arguments: Sequence[Symbol], outputs: Expr | Sequence[Expr]) -> C
 @exclusive
 def tail_functions(expansion: TailExpansion) -> dict[str, Callable[..., Any]]:
     """What is generated for our families, for an expansion that is known only now."""
-    from tailproof.derivations.copulas import model_functions
+    from tailproof.derivations.models.copulas import model_functions
 
     return {f.name: _numerical(f.arguments, f.outputs) for f in model_functions("", None, expansion, [])}
 
@@ -69,7 +69,7 @@ class _CopulaModel(Model):
             return functions[name](*arguments)
 
     def _reflected(self) -> Model:
-        from tailproof.derivations.copulas import survival_copula
+        from tailproof.derivations.models.copulas import survival_copula
 
         return from_copula(survival_copula(self._copula), name=f"Survival({self})")
 
@@ -125,7 +125,7 @@ def from_copula(
     (0.5, -0.5)
     """
     from tailproof.derivations.errors import DerivationError
-    from tailproof.derivations.own_copula import exact_parameters, expand_copula, standard_copula
+    from tailproof.derivations.models.own_copula import exact_parameters, expand_copula, standard_copula
 
     try:
         values = exact_parameters(parameters)

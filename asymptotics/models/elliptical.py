@@ -17,7 +17,7 @@ from tailproof.core.errors import InputError
 from tailproof.core.types import Floats
 
 if TYPE_CHECKING:
-    from tailproof.derivations.expansion import TailExpansion
+    from tailproof.derivations.models.expansion import TailExpansion
 
 _CORRELATION = Range(-1, 1)
 # A tanh-sinh rule on (0, 1).

@@ -16,7 +16,7 @@ from tailproof.core import checks
 from tailproof.core.types import Floats, Values
 
 if TYPE_CHECKING:
-    from tailproof.derivations.expansion import TailExpansion
+    from tailproof.derivations.models.expansion import TailExpansion
 
 
 @lru_cache(maxsize=64)
@@ -141,6 +141,6 @@ class Mixed(Model):
 
 @lru_cache(maxsize=32)
 def _mixed_expansion(model: Mixed) -> TailExpansion:
-    from tailproof.derivations.expansion import mixed_expansion
+    from tailproof.derivations.models.expansion import mixed_expansion
 
     return mixed_expansion(model.first._exact_expansion(), model.second._exact_expansion(), model.weight)

@@ -16,7 +16,7 @@ from tailproof.core.errors import InputError
 from tailproof.core.types import Floats, Values
 
 if TYPE_CHECKING:
-    from tailproof.derivations.expansion import TailExpansion
+    from tailproof.derivations.models.expansion import TailExpansion
 
 
 @documented

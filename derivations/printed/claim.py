@@ -6,7 +6,7 @@ from typing import Any, Literal, TypeAlias
 
 import sympy as sp
 
-from tailproof.derivations.quantities.stdf_variances import STDFS
+from tailproof.derivations.audit.quantities.stdf_variances import STDFS
 
 # Only a "claim" is counted. A "definition" has nothing to be derived from, a "restatement" is our own rewriting of
 # what is printed, and a "repeat" checks a counted claim again, as on another model.

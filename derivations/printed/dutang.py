@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from tailproof.derivations.copulas import beta, theta
+from tailproof.derivations.models.copulas import beta, theta
 from tailproof.derivations.printed.claim import Claim, Role, model_claims
 from tailproof.derivations.symbols import alpha, delta, eta, r, rho, s1, s2, s3, t, tau, true_rho, x, y, z
 

@@ -2,8 +2,8 @@
 
 import sympy as sp
 
+from tailproof.derivations.papers.stdf import contracted_gap, fitted_delta, gap, joint_rate
 from tailproof.derivations.printed.claim import Claim, model_claims, on_each_stdf
-from tailproof.derivations.stdf import contracted_gap, fitted_delta, gap, joint_rate
 from tailproof.derivations.symbols import alpha, delta, r, s, t, tau, true_tau, x, y, z
 
 _A = 2 * alpha

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import sympy as sp
 
-from tailproof.derivations.copulas import beta, correlation, dependence, nu, student_cdf, student_constant, theta
+from tailproof.derivations.models.copulas import beta, correlation, dependence, nu, student_cdf, student_constant, theta
+from tailproof.derivations.papers.stdf import at_a, at_one, contracted_gap, gap
 from tailproof.derivations.printed.claim import Claim, model_claims, on_each_stdf
-from tailproof.derivations.stdf import at_a, at_one, contracted_gap, gap
 from tailproof.derivations.symbols import a, r, rho, t, tau, u, x, y
 
 _JOINTLY = (

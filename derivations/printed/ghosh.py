@@ -2,10 +2,10 @@
 
 import sympy as sp
 
-from tailproof.derivations.copulas import correlation, theta
-from tailproof.derivations.pareto import expectation
+from tailproof.derivations.audit.quantities.other_estimators import j
+from tailproof.derivations.models.copulas import correlation, theta
+from tailproof.derivations.papers.pareto import expectation
 from tailproof.derivations.printed.claim import Claim
-from tailproof.derivations.quantities.other_estimators import j
 from tailproof.derivations.symbols import alpha, eta, log_z, m, r, t, u, v, x
 
 _CONSTANT = (1 + alpha) ** 3 / (1 + alpha**2)

@@ -2,12 +2,12 @@
 
 import sympy as sp
 
-from tailproof.derivations.copulas import beta, correlation, theta
-from tailproof.derivations.eta_estimators import hill, power_mean, second_moment
+from tailproof.derivations.audit.quantities.log_moments import size
+from tailproof.derivations.models.copulas import beta, correlation, theta
+from tailproof.derivations.papers.eta_estimators import hill, power_mean, second_moment
+from tailproof.derivations.papers.thresholds import quantile
 from tailproof.derivations.printed.claim import Claim, model_claims
-from tailproof.derivations.quantities.log_moments import size
 from tailproof.derivations.symbols import delta, eta, log_z, n, rho, s, t, true_rho, x, y, z
-from tailproof.derivations.thresholds import quantile
 
 _tau, _R = rho / eta, -true_rho  # Cheng and Peng's rho is positive
 _SURVIVAL = (z * (1 + delta - delta * z**_tau)) ** (-1 / eta)

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import sympy as sp
 
+from tailproof.derivations.algebra.expressions import require_expression
 from tailproof.derivations.errors import DerivationError
-from tailproof.derivations.expressions import require_expression
 from tailproof.derivations.symbols import alpha, n, rho
 from tailproof.derivations.text.grammar import CONSTANTS, FUNCTION_LETTERS, FUNCTIONS, Parser, refusing_unreal
 from tailproof.derivations.text.joint_counts import REMARK, Partner, in_one_column

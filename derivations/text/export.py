@@ -8,8 +8,8 @@ import sympy as sp
 from sympy.printing.pycode import MpmathPrinter, PythonCodePrinter
 
 from tailproof.core.precision import exclusive
+from tailproof.derivations.algebra.removable import Continuous, plain
 from tailproof.derivations.errors import DerivationError
-from tailproof.derivations.removable import Continuous, plain
 from tailproof.derivations.symbols import log_z, z
 
 Language: TypeAlias = Literal["latex", "python", "r"]

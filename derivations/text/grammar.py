@@ -14,8 +14,8 @@ from contextlib import contextmanager
 
 import sympy as sp
 
+from tailproof.derivations.algebra.expressions import LARGEST_EXPONENT, require_moderate, standard_name
 from tailproof.derivations.errors import DerivationError
-from tailproof.derivations.expressions import LARGEST_EXPONENT, require_moderate, standard_name
 from tailproof.derivations.text.tokens import LETTERS, Token, tokens_of
 
 DEEPEST_NESTING = 30

@@ -8,9 +8,9 @@ from typing import TypeAlias
 import sympy as sp
 
 from tailproof.derivations import symbols as shared
-from tailproof.derivations.deadline import finish_within
+from tailproof.derivations.algebra.deadline import finish_within
+from tailproof.derivations.algebra.expressions import as_expression, namesakes
 from tailproof.derivations.errors import DerivationError
-from tailproof.derivations.expressions import as_expression, namesakes
 from tailproof.derivations.symbols import eta, log_z, rho, tau, true_rho, true_tau, z
 from tailproof.derivations.text.grammar import parse_text
 

@@ -8,12 +8,12 @@ from typing import Any, Literal, TypeAlias
 
 import sympy as sp
 
-from tailproof.derivations.conditions import Condition, guarded, simplified
-from tailproof.derivations.confirming import numerical
+from tailproof.derivations.algebra.conditions import Condition, guarded, simplified
+from tailproof.derivations.algebra.floats import Values, is_numerical, value_at
+from tailproof.derivations.algebra.points import numerical
+from tailproof.derivations.algebra.removable import continuous
 from tailproof.derivations.errors import DerivationError
-from tailproof.derivations.removable import continuous
 from tailproof.derivations.symbols import rho
-from tailproof.derivations.theorems.floats import Values, is_numerical, value_at
 from tailproof.derivations.theorems.laws import Law, Stretch, derive
 from tailproof.derivations.theorems.linear import At, Over
 from tailproof.derivations.theorems.nodes import gamma

@@ -7,10 +7,13 @@ from itertools import pairwise
 
 import sympy as sp
 
-from tailproof.derivations.conditions import Condition
+from tailproof.derivations.algebra.conditions import Condition
+from tailproof.derivations.algebra.floats import is_numerical
+from tailproof.derivations.algebra.orders import Cancelled, Series, first_term, leading, log_of
+from tailproof.derivations.algebra.powers import in_powers, integral, neat
+from tailproof.derivations.algebra.reference import BadPoint, Reference
 from tailproof.derivations.errors import DerivationError
 from tailproof.derivations.symbols import n, rho
-from tailproof.derivations.theorems.floats import is_numerical
 from tailproof.derivations.theorems.linear import At, Linear, Over, Slope, Source, Weights, gathered, moved, within
 from tailproof.derivations.theorems.linearising import Lineariser, step
 from tailproof.derivations.theorems.nodes import (
@@ -25,9 +28,6 @@ from tailproof.derivations.theorems.nodes import (
     outermost,
     parameters_of,
 )
-from tailproof.derivations.theorems.orders import Cancelled, Series, first_term, leading, log_of
-from tailproof.derivations.theorems.powers import in_powers, integral, neat
-from tailproof.derivations.theorems.reference import BadPoint, Reference
 from tailproof.derivations.theorems.tails import Tail, level, place, second_order, spread
 
 distance = sp.Symbol("log_d", real=True)  # the log of the ratio by which an estimator extrapolates, such as k / (n p)

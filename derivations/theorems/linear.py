@@ -8,9 +8,9 @@ from typing import TypeAlias
 
 import sympy as sp
 
+from tailproof.derivations.algebra.powers import integral
+from tailproof.derivations.algebra.reference import Reference
 from tailproof.derivations.errors import DerivationError
-from tailproof.derivations.theorems.powers import integral
-from tailproof.derivations.theorems.reference import Reference
 from tailproof.derivations.theorems.tails import place
 
 

@@ -7,12 +7,12 @@ from itertools import pairwise, product
 
 import sympy as sp
 
+from tailproof.derivations.algebra.orders import Cancelled, first_term, leading, series
+from tailproof.derivations.algebra.powers import crossings, integral, neat
+from tailproof.derivations.algebra.reference import BadPoint, Reference
 from tailproof.derivations.errors import DerivationError
 from tailproof.derivations.theorems.linear import At, Linear, Slope, Source, Summing, gathered, moved, scaled, within
 from tailproof.derivations.theorems.nodes import INDICES, STATISTICS, Above, Order, Root, Total, k, outermost
-from tailproof.derivations.theorems.orders import Cancelled, first_term, leading, series
-from tailproof.derivations.theorems.powers import crossings, integral, neat
-from tailproof.derivations.theorems.reference import BadPoint, Reference
 from tailproof.derivations.theorems.tails import Tail, second_order
 
 step = sp.Dummy("step", positive=True)  # 1 / k

@@ -2,11 +2,11 @@
 
 import sympy as sp
 
-from tailproof.derivations.quantities.conventions import STANDARD_DEVIATION, other_sign
-from tailproof.derivations.quantities.quantity import Convention
+from tailproof.derivations.algebra.floats import is_numerical
+from tailproof.derivations.audit.quantities.conventions import STANDARD_DEVIATION, other_sign
+from tailproof.derivations.audit.quantities.quantity import Convention
 from tailproof.derivations.symbols import rho
 from tailproof.derivations.theorems.cases import Case
-from tailproof.derivations.theorems.floats import is_numerical
 from tailproof.derivations.theorems.nodes import gamma
 from tailproof.derivations.theorems.tails import ANY_POSITIVE, HEAVY, dutang_unit, place
 

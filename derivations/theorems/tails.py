@@ -8,7 +8,7 @@ from functools import cache
 
 import sympy as sp
 
-from tailproof.derivations.pareto import log_excess_shift
+from tailproof.derivations.papers.pareto import log_excess_shift
 from tailproof.derivations.symbols import eta, log_z, rho
 from tailproof.derivations.theorems.nodes import gamma
 

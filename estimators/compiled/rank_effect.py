@@ -1,6 +1,6 @@
 """How ranking the margins changes the variance of a sum over the tail of Z.
 
-derivations/ranking.py derives the effect. The paper's theorem drops it; it vanishes only as fast as C does.
+derivations/papers/ranking.py derives the effect. The paper's theorem drops it; it vanishes only as fast as C does.
 """
 
 import math

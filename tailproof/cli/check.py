@@ -40,7 +40,7 @@ def check(
 
 def _list(search: str, json: bool) -> None:
     from tailproof import symbolic
-    from tailproof.derivations.quantities import QUANTITIES
+    from tailproof.derivations.audit.quantities import QUANTITIES
 
     found = symbolic.quantities(search)
     if not found:

@@ -7,7 +7,7 @@ import pandas as pd
 
 import tailproof as tp
 from tailproof.core.types import Floats
-from tailproof.derivations.quantities import QUANTITIES
+from tailproof.derivations.audit.quantities import QUANTITIES
 from tailproof.derivations.symbols import r, t
 from tailproof.estimators.data.ranks import descending_ranks
 from tailproof.models import FGM, Frank, Independence, ShiftedOutliers

@@ -13,7 +13,7 @@ from tailproof.asymptotics.models.sampler import Sampler
 from tailproof.core.options import Estimable, StdfMethod
 from tailproof.core.types import Floats
 from tailproof.derivations import symbols
-from tailproof.derivations.quantities import QUANTITIES
+from tailproof.derivations.audit.quantities import QUANTITIES
 from tailproof.models import BPII, Cauchy, Logistic, TwoRays
 from tailproof.papers.exhibit import Exhibit, Run, agreement, count, entitle, panels, span
 from tailproof.plots.style import new_figure, shared_legend

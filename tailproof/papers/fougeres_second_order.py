@@ -11,7 +11,7 @@ import tailproof as tp
 from tailproof.asymptotics.generated.stdf import dilation
 from tailproof.asymptotics.models.base import Model
 from tailproof.core.types import Floats
-from tailproof.derivations.quantities import QUANTITIES
+from tailproof.derivations.audit.quantities import QUANTITIES
 from tailproof.estimators.data.ranks import descending_ranks
 from tailproof.estimators.margins.classical import ParetoLaw, Peaks
 from tailproof.estimators.stdf.ray import Ray

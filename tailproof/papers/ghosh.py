@@ -13,7 +13,7 @@ import tailproof as tp
 from tailproof.asymptotics.models.sampler import Sampler
 from tailproof.core.options import Margins
 from tailproof.derivations import symbols
-from tailproof.derivations.quantities.other_estimators import regression_information, regression_term
+from tailproof.derivations.audit.quantities.other_estimators import regression_information, regression_term
 from tailproof.models import Clayton, Gumbel, Mixture, Normal
 from tailproof.papers.exhibit import Exhibit, Run, agreement, count, entitle, panels, span
 from tailproof.plots.style import shared_legend

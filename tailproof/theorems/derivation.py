@@ -11,14 +11,14 @@ import sympy as sp
 from tailproof.core import checks
 from tailproof.core.errors import InputError
 from tailproof.core.types import Floats
-from tailproof.derivations.conditions import as_text
-from tailproof.derivations.deadline import SECONDS, OutOfTime, finish_within, within
+from tailproof.derivations.algebra.conditions import as_text
+from tailproof.derivations.algebra.deadline import SECONDS, OutOfTime, finish_within, within
+from tailproof.derivations.algebra.floats import is_numerical, value_at
+from tailproof.derivations.algebra.removable import continuous
 from tailproof.derivations.errors import DerivationError
-from tailproof.derivations.removable import continuous
 from tailproof.derivations.symbols import rho
 from tailproof.derivations.text.definitions import Definition
 from tailproof.derivations.theorems.cases import Case, Domain, cases_of
-from tailproof.derivations.theorems.floats import is_numerical, value_at
 from tailproof.derivations.theorems.laws import knows_second_order
 from tailproof.derivations.theorems.nodes import beta, gamma
 from tailproof.lambdifying import lambdified

@@ -16,7 +16,7 @@ from tailproof.core.docstrings import documented
 from tailproof.core.errors import FitWarning, InputError, SerialWarning, TiesWarning
 from tailproof.core.options import LEVEL
 from tailproof.core.types import Flags, Floats, Integers, Values
-from tailproof.derivations.deadline import SECONDS
+from tailproof.derivations.algebra.deadline import SECONDS
 from tailproof.derivations.text.definitions import parse_definition
 from tailproof.derivations.theorems.catalogue import PARETO_CHECK
 from tailproof.derivations.theorems.tails import second_order

@@ -11,8 +11,8 @@ from tailproof.asymptotics.methods import Limits
 from tailproof.asymptotics.models.base import Model
 from tailproof.core.errors import InputError
 from tailproof.core.types import Floats
-from tailproof.derivations.conditions import as_text
-from tailproof.derivations.deadline import SECONDS
+from tailproof.derivations.algebra.conditions import as_text
+from tailproof.derivations.algebra.deadline import SECONDS
 from tailproof.derivations.symbols import alpha, rho
 from tailproof.derivations.theorems import ranks
 from tailproof.derivations.theorems.cases import Case

@@ -8,9 +8,9 @@ import numpy as np
 import sympy as sp
 
 from tailproof.core.types import Floats
+from tailproof.derivations.algebra.floats import value_at
 from tailproof.derivations.symbols import n as rows, rho
 from tailproof.derivations.theorems.cases import Case
-from tailproof.derivations.theorems.floats import value_at
 from tailproof.derivations.theorems.laws import distance, knows_second_order
 from tailproof.derivations.theorems.nodes import Root, beta, gamma, k as count
 from tailproof.derivations.theorems.tails import ANY, HEAVY, level, spread

@@ -9,9 +9,9 @@ import sympy as sp
 
 from tailproof.core.docstrings import documented
 from tailproof.core.precision import exclusive
-from tailproof.derivations.deadline import SECONDS, checked_seconds, finish_within
+from tailproof.derivations.algebra.deadline import SECONDS, checked_seconds, finish_within
+from tailproof.derivations.algebra.expressions import require_expression
 from tailproof.derivations.errors import DerivationError
-from tailproof.derivations.expressions import require_expression
 from tailproof.derivations.text.definitions import parameter, parse_definition
 from tailproof.derivations.text.reading import PARSING_SECONDS, Formula, parse
 from tailproof.derivations.theorems.cases import Domain, over_cases

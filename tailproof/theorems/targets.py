@@ -8,14 +8,14 @@ from typing import Any
 
 import sympy as sp
 
-from tailproof.derivations.claims import LAMBDA_VALUES, Part, Target
-from tailproof.derivations.confirming import ENOUGH_POINTS
+from tailproof.derivations.algebra.floats import is_numerical, value_at
+from tailproof.derivations.algebra.points import ENOUGH_POINTS
+from tailproof.derivations.algebra.removable import plain
+from tailproof.derivations.audit.claims import LAMBDA_VALUES, Part, Target
+from tailproof.derivations.audit.quantities.quantity import Quantity
 from tailproof.derivations.errors import DerivationError
-from tailproof.derivations.quantities.quantity import Quantity
-from tailproof.derivations.removable import plain
 from tailproof.derivations.symbols import rho, true_rho
 from tailproof.derivations.theorems.cases import Case
-from tailproof.derivations.theorems.floats import is_numerical, value_at
 from tailproof.derivations.theorems.nodes import gamma
 from tailproof.derivations.theorems.restating import conventions_of
 from tailproof.theorems.confirming import ACCURACY, by_differences, derived

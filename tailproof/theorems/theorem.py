@@ -17,9 +17,9 @@ from tailproof.core.errors import InputError
 from tailproof.core.options import LEVEL, NAN_POLICY, RNG, SIDE, NanPolicy, Side
 from tailproof.core.types import Column, Floats, Seed
 from tailproof.derivations import symbols
-from tailproof.derivations.claims import Checkable, Part, Target
-from tailproof.derivations.conditions import Condition
-from tailproof.derivations.display import FormulaResult
+from tailproof.derivations.algebra.conditions import Condition
+from tailproof.derivations.audit.claims import Checkable, Part, Target
+from tailproof.derivations.text.display import FormulaResult
 from tailproof.derivations.text.export import Language, checked_language
 from tailproof.derivations.theorems import nodes
 from tailproof.derivations.theorems.cases import Domain

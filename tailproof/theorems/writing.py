@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import sympy as sp
 
 from tailproof.core.text import printable
+from tailproof.derivations.algebra.floats import is_numerical
 from tailproof.derivations.symbols import rho
 from tailproof.derivations.theorems.cases import Case
-from tailproof.derivations.theorems.floats import is_numerical
 from tailproof.derivations.theorems.laws import Law, distance, knows_second_order
 from tailproof.derivations.theorems.linear import At, Over, Source
 from tailproof.derivations.theorems.nodes import Root, Total, gamma, k, outermost

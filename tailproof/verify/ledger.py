@@ -16,9 +16,9 @@ from tailproof.core.docstrings import documented
 from tailproof.core.errors import InputError
 from tailproof.core.options import JOBS
 from tailproof.core.types import Table
+from tailproof.derivations.audit.verdicts import check_quantity
 from tailproof.derivations.printed import CITATIONS, CLAIMS, TABLES
 from tailproof.derivations.printed.claim import Claim, TableEntry
-from tailproof.derivations.verdicts import check_quantity
 from tailproof.estimators.data import inputs
 from tailproof.estimators.data.sample import RankedSample
 from tailproof.progress import progress_of

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import tailproof as tp
-from tailproof.derivations import pareto, symbols
+from tailproof.derivations import symbols
+from tailproof.derivations.papers import pareto
 from tailproof.verify import simulations
 
 

@@ -8,9 +8,10 @@ import pytest
 import sympy as sp
 from scipy import stats
 
-from tailproof.derivations import epd_limits, estimating, eta_estimators, means
-from tailproof.derivations.algebra import reduces_to_zero
-from tailproof.derivations.deadline import OutOfTime, within
+from tailproof.derivations.algebra.deadline import OutOfTime, within
+from tailproof.derivations.algebra.exact import reduces_to_zero
+from tailproof.derivations.papers import epd_limits, eta_estimators
+from tailproof.derivations.theorems import estimating, means
 from tailproof.symbolic import (
     DerivationError,
     alpha,

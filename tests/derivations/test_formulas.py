@@ -6,7 +6,7 @@ import pytest
 import sympy as sp
 from hypothesis import assume, given, settings, strategies as st
 
-from tailproof.derivations.quantities import QUANTITIES
+from tailproof.derivations.audit.quantities import QUANTITIES
 from tailproof.symbolic import (
     DerivationError,
     alpha,

@@ -11,8 +11,9 @@ from mpmath import mp
 import tailproof as tp
 from tailproof.asymptotics.generated import epd as generated_epd
 from tailproof.asymptotics.generated.formulas import FORMULAS
-from tailproof.derivations import epd, epd_limits, generate, symbols, targets
-from tailproof.derivations.quantities import numeric
+from tailproof.derivations import generate, symbols, targets
+from tailproof.derivations.audit.quantities import numeric
+from tailproof.derivations.papers import epd, epd_limits
 
 MPMATH = [
     {
@@ -98,8 +99,8 @@ def test_divergence_terms_keep_their_digits(alpha, rho):
 
 
 def test_c_is_the_expected_hessian_of_the_divergence():
-    from tailproof.derivations.algebra import reduces_to_zero
-    from tailproof.derivations.pareto import expectation
+    from tailproof.derivations.algebra.exact import reduces_to_zero
+    from tailproof.derivations.papers.pareto import expectation
 
     log_h = epd.log_density().subs(symbols.delta, 0)
     for k, (i, j) in enumerate([(0, 0), (0, 1), (1, 1)], start=3):

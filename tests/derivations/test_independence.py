@@ -7,9 +7,10 @@ from types import CodeType, FunctionType, ModuleType
 
 import pytest
 
-from tailproof.derivations import copulas, expansion, pareto, stdf
+from tailproof.derivations.audit.quantities import QUANTITIES
+from tailproof.derivations.models import copulas, expansion
+from tailproof.derivations.papers import pareto, stdf
 from tailproof.derivations.printed import CLAIMS
-from tailproof.derivations.quantities import QUANTITIES
 from tailproof.symbolic import check
 
 CLAIM = {f"{paper}.{claim.name}": claim for paper, claims in CLAIMS.items() for claim in claims}

@@ -4,7 +4,7 @@ import pytest
 import sympy as sp
 
 import tailproof as tp
-from tailproof.derivations import own_copula
+from tailproof.derivations.models import own_copula
 from tailproof.symbolic import DerivationError, expand_copula, t, u, v, x, y
 
 k = sp.Symbol("k")

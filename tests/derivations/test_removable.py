@@ -7,8 +7,8 @@ import pytest
 import sympy as sp
 
 import tailproof as tp
-from tailproof.derivations.copulas import theta
-from tailproof.derivations.removable import continuous
+from tailproof.derivations.algebra.removable import continuous
+from tailproof.derivations.models.copulas import theta
 from tailproof.symbolic import derived, estimating_law, estimator, eta, expectation, export, true_rho, x, y, z
 
 w = sp.Symbol("w", real=True)

@@ -5,7 +5,7 @@ import sympy as sp
 
 import tailproof as tp
 from tailproof.asymptotics.stdf import LimitProcess
-from tailproof.derivations import stdf as derived
+from tailproof.derivations.papers import stdf as derived
 from tailproof.estimators.data.ranks import descending_ranks
 from tailproof.estimators.stdf import peng
 from tailproof.estimators.stdf.ray import Ray

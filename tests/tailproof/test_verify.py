@@ -7,9 +7,9 @@ import sympy as sp
 
 import tailproof as tp
 from tailproof.derivations import symbols
+from tailproof.derivations.audit.quantities import QUANTITIES
 from tailproof.derivations.printed import CLAIMS, TABLES
 from tailproof.derivations.printed.findings import CAUSES
-from tailproof.derivations.quantities import QUANTITIES
 from tailproof.derivations.symbols import tau
 from tailproof.symbolic import DerivationError, alpha, check, derived, eta, rho
 from tailproof.verify import simulations

@@ -1,0 +1,1 @@
+"""Exact arithmetic, series, quadrature and the deadline. Nothing here knows any statistics."""

@@ -1,0 +1,1 @@
+"""Independent definitions of what is derived, and verdicts on printed formulas."""

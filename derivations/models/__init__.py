@@ -1,0 +1,1 @@
+"""The formulas of copulas, margins, counts and covariates that the fits use."""

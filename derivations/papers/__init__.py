@@ -1,0 +1,1 @@
+"""The five papers, step by step."""
