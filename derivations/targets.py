@@ -100,7 +100,7 @@ def _thresholds() -> list[Function]:
 
 def _margins() -> list[Function]:
     d = margins
-    bent = (d.shape, d.power, d.knee)
+    law = (d.shape, d.power, d.knee)
     return [
         Function("log_survival", (x, d.slope, d.shape), d.LOG_SURVIVAL, "Of a generalised Pareto excess."),
         Function("excess_at", (d.log_chance, d.slope, d.shape), d.excess_at(), "Its inverse."),
@@ -108,9 +108,9 @@ def _margins() -> list[Function]:
         Function("log_term", (x, d.slope), d.log_term(), "Its average is mean_log."),
         Function("log_likelihood", (d.mean_log, d.slope, d.shape), d.log_likelihood(), "Its mean, at any shape."),
         Function("best_shape", (d.mean_log, d.slope), d.best_shape(), "For a given slope."),
-        Function("bent_excess", (d.depth, *bent), d.bent_excess(), "The quantile of a slowly converging law."),
-        Function("bent_depth", (d.excess, *bent), d.bent_depth(), "Its inverse."),
-        Function("bent_slope", (d.depth, *bent), d.bent_slope(), "Its slope, and its local shape."),
+        Function("box_cox_excess", (d.depth, *law), d.box_cox_excess(), "The quantile of a slowly converging law."),
+        Function("box_cox_depth", (d.excess, *law), d.box_cox_depth(), "Its inverse."),
+        Function("box_cox_slope", (d.depth, *law), d.box_cox_slope(), "Its slope, and its local shape."),
         Function("depth_with_extra", (d.depth, d.extra), d.depth_with_extra(), "With a population beyond."),
         Function("depth_without_extra", (d.depth, d.extra), d.depth_without_extra(), "Its inverse."),
         Function("interval_likelihood", (d.depth, d.within, d.beyond), d.interval_likelihood(), "Of grouped values."),
@@ -170,8 +170,8 @@ def _simulation() -> list[Function]:
     return [
         Function("scaled_log_ratio", (d.square, d.scale, d.dimensions), d.scaled_log_ratio(), "Of two densities."),
         Function("shifted_log_ratio", (d.along, d.square), d.shifted_log_ratio(), "Of two densities."),
-        Function("bent_size", (d.size, d.power), d.bent_size(), "One side of a skewed law."),
-        Function("unbent_size", (d.size, d.power), d.unbent_size(), "The inverse of bent_size."),
+        Function("box_cox_size", (d.size, d.power), d.box_cox_size(), "One side of a skewed law."),
+        Function("inverse_box_cox_size", (d.size, d.power), d.inverse_box_cox_size(), "The inverse of box_cox_size."),
         Function("common_correlation", (d.mean_variance, d.columns), d.common_correlation(), "Of all pairs."),
         Function("correlation_left", (d.correlation, d.common), d.correlation_left(), "Without a common factor."),
         Function("independence_error", (d.columns, d.rows), d.independence_error(), "Of eta, over eta."),
@@ -215,14 +215,26 @@ def _covariates() -> list[Function]:
     row = (d.value, *d.PARAMETERS, d.log_odds, d.knee)
     scores = "A row's log likelihood and its scores."
     return [
-        Function("bent", (d.residual, d.power, d.knee), d.bent(), "The Box-Cox power of a positive residual."),
-        Function("unbent", (d.excess, d.power, d.knee), d.unbent(), "The inverse of bent."),
+        Function(
+            "box_cox_residual",
+            (d.residual, d.power, d.knee),
+            d.box_cox_residual(),
+            "The Box-Cox power of a positive residual.",
+        ),
+        Function(
+            "inverse_box_cox_residual",
+            (d.excess, d.power, d.knee),
+            d.inverse_box_cox_residual(),
+            "The inverse of box_cox_residual.",
+        ),
         Function("working_logit", (d.value, *law), d.working_logit(), "The log odds of a smaller value."),
         Function("working_quantile", (d.logit, *law), d.working_quantile(), "The inverse of working_logit."),
-        Function("plain_scores", row, d.likelihood_and_scores(is_bent=False, is_censored=False), scores),
-        Function("plain_censored_scores", row, d.likelihood_and_scores(is_bent=False, is_censored=True), scores),
-        Function("bent_scores", row, d.likelihood_and_scores(is_bent=True, is_censored=False), scores),
-        Function("bent_censored_scores", row, d.likelihood_and_scores(is_bent=True, is_censored=True), scores),
+        Function("plain_scores", row, d.likelihood_and_scores(is_transformed=False, is_censored=False), scores),
+        Function("plain_censored_scores", row, d.likelihood_and_scores(is_transformed=False, is_censored=True), scores),
+        Function("box_cox_scores", row, d.likelihood_and_scores(is_transformed=True, is_censored=False), scores),
+        Function(
+            "box_cox_censored_scores", row, d.likelihood_and_scores(is_transformed=True, is_censored=True), scores
+        ),
         Function("binomial_jet", (d.logit, d.successes, d.trials), d.binomial_jet(), "With its score and information."),
     ]
 

@@ -5,13 +5,13 @@ from typing import Any
 from tailproof.asymptotics.elementary import asinh, exp, log, sinh, sqrt
 
 
-def bent(residual: Any, power: Any, knee: Any) -> Any:
+def box_cox_residual(residual: Any, power: Any, knee: Any) -> Any:
     """The Box-Cox power of a positive residual."""
     return knee*((residual*(1.0/(knee)) + 1)**power - 1)*(1.0/(power))
 
 
-def unbent(excess: Any, power: Any, knee: Any) -> Any:
-    """The inverse of bent."""
+def inverse_box_cox_residual(excess: Any, power: Any, knee: Any) -> Any:
+    """The inverse of box_cox_residual."""
     return knee*(((excess*power + knee)*(1.0/(knee)))**(1.0/(power)) - 1)
 
 
@@ -97,7 +97,7 @@ def plain_censored_scores(value: Any, location: Any, log_spread: Any, log_power:
     )
 
 
-def bent_scores(value: Any, location: Any, log_spread: Any, log_power: Any, offset: Any, log_heaviness: Any, skew: Any, log_odds: Any, knee: Any) -> tuple[Any, ...]:
+def box_cox_scores(value: Any, location: Any, log_spread: Any, log_power: Any, offset: Any, log_heaviness: Any, skew: Any, log_odds: Any, knee: Any) -> tuple[Any, ...]:
     """A row's log likelihood and its scores."""
     _0 = exp(log_power)
     _1 = exp(-log_spread)
@@ -158,7 +158,7 @@ def bent_scores(value: Any, location: Any, log_spread: Any, log_power: Any, offs
     )
 
 
-def bent_censored_scores(value: Any, location: Any, log_spread: Any, log_power: Any, offset: Any, log_heaviness: Any, skew: Any, log_odds: Any, knee: Any) -> tuple[Any, ...]:
+def box_cox_censored_scores(value: Any, location: Any, log_spread: Any, log_power: Any, offset: Any, log_heaviness: Any, skew: Any, log_odds: Any, knee: Any) -> tuple[Any, ...]:
     """A row's log likelihood and its scores."""
     _0 = exp(-log_spread)
     _1 = -location + value

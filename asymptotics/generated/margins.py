@@ -37,18 +37,18 @@ def best_shape(mean_log: Any, slope: Any) -> Any:
     return mean_log
 
 
-def bent_excess(depth: Any, shape: Any, power: Any, knee: Any) -> Any:
+def box_cox_excess(depth: Any, shape: Any, power: Any, knee: Any) -> Any:
     """The quantile of a slowly converging law."""
     _0 = (1.0/(shape))
     return _0*exp(knee*shape*((depth*(1.0/(knee)) + 1)**power - 1)*(1.0/(power))) - _0
 
 
-def bent_depth(excess: Any, shape: Any, power: Any, knee: Any) -> Any:
+def box_cox_depth(excess: Any, shape: Any, power: Any, knee: Any) -> Any:
     """Its inverse."""
     return knee*(((knee + power*(1.0/(shape))*log(excess*shape + 1))*(1.0/(knee)))**(1.0/(power)) - 1)
 
 
-def bent_slope(depth: Any, shape: Any, power: Any, knee: Any) -> tuple[Any, ...]:
+def box_cox_slope(depth: Any, shape: Any, power: Any, knee: Any) -> tuple[Any, ...]:
     """Its slope, and its local shape."""
     _0 = power - 1
     _1 = knee**(-_0)

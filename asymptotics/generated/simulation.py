@@ -15,14 +15,14 @@ def shifted_log_ratio(along: Any, square: Any) -> Any:
     return along - 1/2*square
 
 
-def bent_size(size: Any, power: Any) -> Any:
+def box_cox_size(size: Any, power: Any) -> Any:
     """One side of a skewed law."""
     _0 = (1.0/(power))
     return _0*(size + 1)**power - _0
 
 
-def unbent_size(size: Any, power: Any) -> Any:
-    """The inverse of bent_size."""
+def inverse_box_cox_size(size: Any, power: Any) -> Any:
+    """The inverse of box_cox_size."""
     return (power*size + 1)**(1.0/(power)) - 1
 
 

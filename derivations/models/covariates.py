@@ -1,7 +1,8 @@
 """A law whose location, spread and tail follow covariates, with the scores of its likelihood.
 
-A value is `location + spread * (offset + bent residual)`. The residual is given a working law, which only weighs the
-rows: the unbounded logistic law of Tadikamalla and Johnson (1982). Its tails are powers, so its scores are bounded.
+A value is `location + spread * (offset + transformed residual)`. The residual is given a working law, which only
+weighs the rows: the unbounded logistic law of Tadikamalla and Johnson (1982). Its tails are powers, so its scores are
+bounded.
 """
 
 import sympy as sp
@@ -14,16 +15,16 @@ successes, trials = sp.symbols("successes trials", positive=True)
 PARAMETERS = (location, log_spread, log_power, offset, log_heaviness, skew)
 
 
-def bent() -> sp.Expr:
+def box_cox_residual() -> sp.Expr:
     """The Box-Cox power of a positive residual. The power 1 leaves it as it is, and its slope at 0 is always 1."""
     return knee * ((1 + residual / knee) ** power - 1) / power
 
 
-def unbent() -> sp.Expr:
+def inverse_box_cox_residual() -> sp.Expr:
     """The residual whose Box-Cox power is `excess`."""
     base = sp.Symbol("base", positive=True)
     (from_base,) = sp.solve(1 + residual / knee - base, residual)
-    (at_excess,) = sp.solve(bent().subs(1 + residual / knee, base) - excess, base)
+    (at_excess,) = sp.solve(box_cox_residual().subs(1 + residual / knee, base) - excess, base)
     return from_base.subs(base, at_excess)
 
 
@@ -46,9 +47,9 @@ def _log_logistic(odds: sp.Expr) -> sp.Expr:
     return -sp.log(1 + sp.exp(-odds))
 
 
-def _log_likelihood(is_bent: bool, is_censored: bool) -> sp.Expr:
+def _log_likelihood(is_transformed: bool, is_censored: bool) -> sp.Expr:
     standard = (value - location) * sp.exp(-log_spread) - offset
-    own = unbent().subs(power, sp.exp(log_power)) if is_bent else excess
+    own = inverse_box_cox_residual().subs(power, sp.exp(log_power)) if is_transformed else excess
     odds = working_logit().subs(value, own)
     log_chance = _log_logistic(odds)
     if is_censored:
@@ -57,12 +58,12 @@ def _log_likelihood(is_bent: bool, is_censored: bool) -> sp.Expr:
     return (2 * log_chance - odds + log_slope).subs(excess, standard)
 
 
-def likelihood_and_scores(is_bent: bool, is_censored: bool) -> list[sp.Expr]:
-    """One row's log likelihood, and its slope in each parameter. Only a value above the location is bent.
+def likelihood_and_scores(is_transformed: bool, is_censored: bool) -> list[sp.Expr]:
+    """One row's log likelihood, and its slope in each parameter. Only a value above the location is transformed.
 
     A censored row is known only to lie at or below its value.
     """
-    likelihood = _log_likelihood(is_bent, is_censored)
+    likelihood = _log_likelihood(is_transformed, is_censored)
     return [likelihood, *(sp.diff(likelihood, parameter) for parameter in PARAMETERS)]
 
 

@@ -49,27 +49,27 @@ depth, knee, power, excess = sp.symbols("depth knee power excess", positive=True
 rate_ratio, within, beyond, extra = sp.symbols("rate_ratio within beyond extra", positive=True)
 
 
-def bent_excess() -> sp.Expr:
+def box_cox_excess() -> sp.Expr:
     """The quantile, at unit scale, of a law that nears the generalised Pareto one slowly. `depth` is -log survival.
 
     It is that law's quantile at a Box-Cox power of the depth, as Weibull's is the exponential's. `knee` is the depth
     that lies below the threshold. The power 1 gives the generalised Pareto law itself.
     """
-    bent = knee * ((1 + depth / knee) ** power - 1) / power
-    return excess_at().subs({slope: shape, log_chance: -bent})
+    transformed = knee * ((1 + depth / knee) ** power - 1) / power
+    return excess_at().subs({slope: shape, log_chance: -transformed})
 
 
-def bent_depth() -> sp.Expr:
+def box_cox_depth() -> sp.Expr:
     """The inverse of that quantile function."""
-    base, bent = sp.symbols("base bent", positive=True)
-    (at_bent,) = sp.solve(knee * (base**power - 1) / power - bent, base)
+    base, transformed = sp.symbols("base transformed", positive=True)
+    (at_transformed,) = sp.solve(knee * (base**power - 1) / power - transformed, base)
     (from_base,) = sp.solve(1 + depth / knee - base, depth)
-    return from_base.subs(base, at_bent).subs(bent, -LOG_SURVIVAL.subs({slope: shape, x: excess}))
+    return from_base.subs(base, at_transformed).subs(transformed, -LOG_SURVIVAL.subs({slope: shape, x: excess}))
 
 
-def bent_slope() -> list[sp.Expr]:
+def box_cox_slope() -> list[sp.Expr]:
     """The slope of that quantile function, and the slope of its log: the shape of the law at this depth."""
-    first = sp.powsimp(sp.simplify(sp.diff(bent_excess(), depth)))
+    first = sp.powsimp(sp.simplify(sp.diff(box_cox_excess(), depth)))
     return [first, sp.expand(sp.diff(sp.expand_log(sp.log(first), force=True), depth))]
 
 

@@ -28,16 +28,16 @@ def shifted_log_ratio() -> sp.Expr:
     return _log_ratio(shift, sp.S.One).subs(point * shift, along).subs(shift**2, square)
 
 
-def bent_size() -> sp.Expr:
+def box_cox_size() -> sp.Expr:
     """One side of the transform of Yeo and Johnson (2000), whose slope is 1 at 0 and grows as a power of the size."""
     inner = sp.Dummy(positive=True)
     return sp.integrate(inner ** (power - 1), (inner, 1, 1 + size))
 
 
-def unbent_size() -> sp.Expr:
+def inverse_box_cox_size() -> sp.Expr:
     """The inverse of that transform."""
     inner = sp.Dummy(positive=True)
-    return sp.solve(bent_size().subs(1 + size, inner) - size, inner)[0] - 1
+    return sp.solve(box_cox_size().subs(1 + size, inner) - size, inner)[0] - 1
 
 
 def _mean_variance(of_pairs: sp.Expr) -> sp.Expr:

@@ -33,8 +33,8 @@ def _anchored(
 ) -> tuple[Floats, Floats]:
     """Draw scales that put an excess at a lognormal depth. Return them, and minus the log density of their logs."""
     depths = depth * np.exp(spread * scores)
-    at_unit_scale = derived.bent_excess(depths, *law)
-    elasticity = depths * derived.bent_slope(depths, *law)[0] / at_unit_scale
+    at_unit_scale = derived.box_cox_excess(depths, *law)
+    elasticity = depths * derived.box_cox_slope(depths, *law)[0] / at_unit_scale
     log_weights = np.log(np.sqrt(2 * np.pi) * spread * elasticity + np.finfo(float).tiny) + scores**2 / 2
     return excess / at_unit_scale, log_weights
 
@@ -133,7 +133,7 @@ class Average:
         shapes, powers = (each.astype(np.float32) for each in self._prior[:2])
         with np.errstate(all="ignore"):
             excesses = (self.intervals.edges[:, None] / self._first_scales[0]).astype(np.float32)
-            return np.fmin(derived.bent_depth(excesses, shapes, powers, self.knee), np.float32(_DEEPEST))
+            return np.fmin(derived.box_cox_depth(excesses, shapes, powers, self.knee), np.float32(_DEEPEST))
 
     @cached_property
     def _first_steps(self) -> Singles:
@@ -225,7 +225,7 @@ class Average:
             np.minimum(reached, np.log(self.intervals.above[0]) + HORIZON), law, self.settings
         )
         second_scales *= scales
-        excesses = scales * derived.bent_excess(depths, *law)
+        excesses = scales * derived.box_cox_excess(depths, *law)
         (seen,) = np.nonzero(breaks < len(self._breaks) - 1)
         if len(seen):
             rows = (places - is_apart)[seen]

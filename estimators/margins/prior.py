@@ -70,6 +70,6 @@ def unseen_break(
     shares = even_sequence(draws, 4)
     jumps = settings.usual_jump * (shares / (1 - shares)) ** settings.jump_spread
     depths = reached + np.minimum(wait, HORIZON)
-    slopes = derived.bent_slope(depths, *law)[0]
-    shapes = derived.bent_slope(reached, *law)[1]
+    slopes = derived.box_cox_slope(depths, *law)[0]
+    shapes = derived.box_cox_slope(reached, *law)[1]
     return depths, slopes * np.where(wait < HORIZON, jumps, 1), np.maximum(shapes, _LEAST_SHAPE)

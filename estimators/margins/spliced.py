@@ -17,7 +17,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 
 @dataclass(frozen=True, eq=False)
 class SplicedLaws:
-    """Each array has an entry for each law. The first part is `derived.bent_excess` times `scale`, to `first_depth`.
+    """Each array has an entry for each law. The first part is `derived.box_cox_excess` times `scale`, to `first_depth`.
 
     Beyond `break_excess` comes a generalised Pareto law with `second_scale` and `second_shape`. That takes over what
     is left of the first, and the rows of a population that lies wholly beyond, which has the odds `extra`.
@@ -37,7 +37,7 @@ class SplicedLaws:
         return type(self)(*(getattr(self, each.name)[laws] for each in fields(self)))
 
     def _first_excess(self, own_depths: Floats) -> Floats:
-        return self.scale * derived.bent_excess(own_depths, self.shape, self.power, self.knee)
+        return self.scale * derived.box_cox_excess(own_depths, self.shape, self.power, self.knee)
 
     @cached_property
     def _break_depth(self) -> Floats:
@@ -58,7 +58,9 @@ class SplicedLaws:
     def depth_of(self, excess: Values) -> Floats:
         """Return the depth of this excess under each law, which is infinite beyond an upper end."""
         with np.errstate(all="ignore"):
-            own = np.fmin(derived.bent_depth(excess / self.scale, self.shape, self.power, self.knee), self.first_depth)
+            own = np.fmin(
+                derived.box_cox_depth(excess / self.scale, self.shape, self.power, self.knee), self.first_depth
+            )
             second = self._break_depth - derived.log_survival(excess - self.break_excess, *self._second)
             depths = np.where(excess < self.break_excess, derived.depth_with_extra(own, self.extra), second)
         return np.where(np.isnan(depths), np.inf, depths)

@@ -19,7 +19,7 @@ from tailproof.estimators.regression.penalised import PenalisedFit, Predictor, R
 from tailproof.estimators.regression.smoothness import LIKELY
 from tailproof.estimators.regression.terms import Design
 from tailproof.estimators.regression.ties import imputed
-from tailproof.estimators.regression.working_law import WorkingLikelihood, bent, unbent
+from tailproof.estimators.regression.working_law import WorkingLikelihood, box_cox_residual, inverse_box_cox_residual
 
 Averaging = Callable[[Floats], Floats]  # from a row for each row of a design, to one for each group of them
 
@@ -86,7 +86,7 @@ class Stage:
         if self.reach is None:
             return standard
         centre, unit = self.common
-        excesses = unit * unbent(standard, log_power, self.knee)
+        excesses = unit * inverse_box_cox_residual(standard, log_power, self.knee)
         return np.minimum(self._faded(values, location, centre) + excesses, _LARGEST)
 
     def values(self, residuals: Floats, parameters: Floats) -> Floats:
@@ -95,7 +95,7 @@ class Stage:
         if self.reach is None:
             return location + np.exp(log_spread) * residuals
         centre, unit = self.common
-        excesses = np.exp(log_spread) * bent((residuals - centre) / unit, log_power, self.knee)
+        excesses = np.exp(log_spread) * box_cox_residual((residuals - centre) / unit, log_power, self.knee)
         return np.minimum(self._faded(residuals, centre, location) + excesses, _LARGEST)
 
 

@@ -12,8 +12,8 @@ _LOG_HEAVINESS = (-12.0, 2.5)  # outside which the formulas lose their digits, o
 _FORMULAS = {
     (False, False): derived.plain_scores,
     (False, True): derived.plain_censored_scores,
-    (True, False): derived.bent_scores,
-    (True, True): derived.bent_censored_scores,
+    (True, False): derived.box_cox_scores,
+    (True, True): derived.box_cox_censored_scores,
 }
 
 
@@ -41,8 +41,8 @@ class WorkingLikelihood:
         shared = offset, log_heaviness, skew, self._log_odds, self.knee
         is_above = values > location + offset * np.exp(log_spread)
         found = np.empty((1 + len(predictors), len(values)))
-        for (is_bent, censors), formula in _FORMULAS.items():
-            (rows,) = np.nonzero((is_above == is_bent) & (is_censored == censors))
+        for (is_transformed, censors), formula in _FORMULAS.items():
+            (rows,) = np.nonzero((is_above == is_transformed) & (is_censored == censors))
             own = values[rows], location[rows], log_spread[rows], log_power[rows]
             for results, result in zip(found, formula(*own, *shared), strict=True):
                 results[rows] = result
@@ -80,11 +80,11 @@ class WorkingLikelihood:
         return information
 
 
-def bent(residuals: Floats, log_power: Values, knee: float) -> Floats:
+def box_cox_residual(residuals: Floats, log_power: Values, knee: float) -> Floats:
     """Return the Box-Cox power of residuals above 0, and 0 for the others."""
-    return derived.bent(np.maximum(residuals, 0), np.exp(log_power), knee)
+    return derived.box_cox_residual(np.maximum(residuals, 0), np.exp(log_power), knee)
 
 
-def unbent(excesses: Floats, log_power: Values, knee: float) -> Floats:
-    """Return the inverse of `bent`."""
-    return derived.unbent(np.maximum(excesses, 0), np.exp(log_power), knee)
+def inverse_box_cox_residual(excesses: Floats, log_power: Values, knee: float) -> Floats:
+    """Return the inverse of `box_cox_residual`."""
+    return derived.inverse_box_cox_residual(np.maximum(excesses, 0), np.exp(log_power), knee)

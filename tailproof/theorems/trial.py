@@ -105,16 +105,16 @@ def trial_of(
     limit, unit, variance, bias = map(population.value, (case.law.limit, case.law.unit, *case.law.finite))
     # This much second order moves the estimate by a standard error at most, so that its own square does not show.
     size = math.sqrt(variance / m) / max(abs(bias), math.sqrt(variance) / population.index_scale)
-    plain, bent = (_simulated(derivation, population, each, replicates, random) for each in (0.0, size))
-    errors, bent_errors = ((found.value[~np.isnan(found.value)] - limit) / unit for found in (plain, bent))
-    if min(len(errors), len(bent_errors)) < replicates / 2:
+    plain, biased = (_simulated(derivation, population, each, replicates, random) for each in (0.0, size))
+    errors, biased_errors = ((found.value[~np.isnan(found.value)] - limit) / unit for found in (plain, biased))
+    if min(len(errors), len(biased_errors)) < replicates / 2:
         raise InputError("most samples gave no estimate; raise m")
-    (centre, centre_error), (bent_centre, bent_error) = _mean(errors), _mean(bent_errors)
+    (centre, centre_error), (biased_centre, biased_error) = _mean(errors), _mean(biased_errors)
     low, high = interval_of(case.law.is_relative, plain.value, plain.standard_error, level)
     is_covered = (low <= limit) & (limit <= high)
     found = {
         "variance": _mean(m * (errors - centre) ** 2),
-        "bias": ((bent_centre - centre) / size, math.hypot(centre_error, bent_error) / size),
+        "bias": ((biased_centre - centre) / size, math.hypot(centre_error, biased_error) / size),
         "coverage": _mean(is_covered[~np.isnan(plain.value)]),
     }
     return TheoremTrial(
@@ -126,5 +126,5 @@ def trial_of(
         theory={"variance": variance, "bias": bias, "coverage": level},
         simulated={quantity: value for quantity, (value, _) in found.items()},
         monte_carlo_error={quantity: error for quantity, (_, error) in found.items()},
-        failures=2 * replicates - len(errors) - len(bent_errors),
+        failures=2 * replicates - len(errors) - len(biased_errors),
     )

@@ -6,7 +6,7 @@ from scipy import integrate, special
 
 from tailproof.asymptotics.generated import covariates as derived
 from tailproof.estimators.regression.ties import imputed
-from tailproof.estimators.regression.working_law import WorkingLikelihood, bent
+from tailproof.estimators.regression.working_law import WorkingLikelihood, box_cox_residual
 
 POINT = np.array([0.3, -0.2, 0.25, 0.4, -1.0, 0.6])
 
@@ -42,7 +42,9 @@ def test_the_information_is_the_variance_of_the_scores():
 
 def test_a_power_can_be_undone():
     residuals = np.geomspace(0.01, 1e4, 9)
-    np.testing.assert_allclose(derived.unbent(bent(residuals, -0.7, 4.0), np.exp(-0.7), 4.0), residuals)
+    np.testing.assert_allclose(
+        derived.inverse_box_cox_residual(box_cox_residual(residuals, -0.7, 4.0), np.exp(-0.7), 4.0), residuals
+    )
 
 
 def test_imputed_residuals_have_the_law_of_the_uncensored_ones():

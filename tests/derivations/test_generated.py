@@ -22,7 +22,7 @@ MPMATH = [
     },
     "mpmath",
 ]
-SHIFTS = {"beta": 2, "value": 3, "columns": 2}  # only a value above its location is bent
+SHIFTS = {"beta": 2, "value": 3, "columns": 2}  # only a value above its location is transformed
 LARGE_MODULES = ("laws", "models")
 EXTREMES = list(itertools.product([0, 1e-10, 0.5, 3], [-0.01, -1, -20]))
 

@@ -11,20 +11,20 @@ DEPTHS = np.array([0.1, 1.0, 6.0])
 
 
 def test_the_bent_law_holds_the_pareto_and_the_weibull_law():
-    np.testing.assert_allclose(derived.bent_excess(DEPTHS, 0.3, 1, 2), stats.genpareto(0.3).isf(np.exp(-DEPTHS)))
+    np.testing.assert_allclose(derived.box_cox_excess(DEPTHS, 0.3, 1, 2), stats.genpareto(0.3).isf(np.exp(-DEPTHS)))
     weibull = stats.weibull_min(2)
     heights = weibull.isf(np.exp(-2 - DEPTHS)) - weibull.isf(np.exp(-2))
-    ratios = derived.bent_excess(DEPTHS, 1e-7, 1 / 2, 2) / heights
+    ratios = derived.box_cox_excess(DEPTHS, 1e-7, 1 / 2, 2) / heights
     np.testing.assert_allclose(ratios, ratios[0], rtol=1e-5)
 
 
 @pytest.mark.parametrize("law", [(0.3, 0.6, 2.0), (-0.4, 1.3, 1.0)])
 def test_its_inverse_and_its_slopes(law):
-    np.testing.assert_allclose(derived.bent_depth(derived.bent_excess(DEPTHS, *law), *law), DEPTHS)
-    slope, shape = derived.bent_slope(DEPTHS, *law)
-    rise = derived.bent_excess(DEPTHS + 1e-6, *law) - derived.bent_excess(DEPTHS, *law)
+    np.testing.assert_allclose(derived.box_cox_depth(derived.box_cox_excess(DEPTHS, *law), *law), DEPTHS)
+    slope, shape = derived.box_cox_slope(DEPTHS, *law)
+    rise = derived.box_cox_excess(DEPTHS + 1e-6, *law) - derived.box_cox_excess(DEPTHS, *law)
     np.testing.assert_allclose(slope, rise / 1e-6, rtol=1e-4)
-    np.testing.assert_allclose(shape, np.log(derived.bent_slope(DEPTHS + 1e-6, *law)[0] / slope) / 1e-6, atol=1e-5)
+    np.testing.assert_allclose(shape, np.log(derived.box_cox_slope(DEPTHS + 1e-6, *law)[0] / slope) / 1e-6, atol=1e-5)
 
 
 def test_the_likelihoods_are_binomial_and_poisson():
@@ -37,7 +37,7 @@ def test_the_likelihoods_are_binomial_and_poisson():
 @pytest.mark.parametrize("extra", [0.0, 0.02])
 def test_a_spliced_law_is_inverted_and_integrated_across_its_break(extra):
     first = (0.1, 0.7, 2.0)
-    laws = SplicedLaws(*np.array([[1.5, *first, 3.0, 1.5 * derived.bent_excess(3.0, *first), extra, 6.0, 0.25]]).T)
+    laws = SplicedLaws(*np.array([[1.5, *first, 3.0, 1.5 * derived.box_cox_excess(3.0, *first), extra, 6.0, 0.25]]).T)
     for depth in DEPTHS[:, None]:
         assert laws.depth_of(laws.excess_at(depth)) == pytest.approx(depth)
         mean, _ = integrate.quad(lambda t, depth=depth: laws.excess_at(depth + t)[0] * np.exp(-t), 0, 60, limit=200)

@@ -43,8 +43,8 @@ def test_the_derived_density_ratios_are_scipys():
     assert derived.shifted_log_ratio(point @ shift, shift @ shift) == pytest.approx(
         stats.norm.logpdf(point, shift).sum() - standard
     )
-    assert derived.bent_size(1.7, 0.4) == pytest.approx(stats.yeojohnson(np.array([1.7]), 0.4)[0])
-    assert derived.unbent_size(derived.bent_size(1.7, 0.4), 0.4) == pytest.approx(1.7)
+    assert derived.box_cox_size(1.7, 0.4) == pytest.approx(stats.yeojohnson(np.array([1.7]), 0.4)[0])
+    assert derived.inverse_box_cox_size(derived.box_cox_size(1.7, 0.4), 0.4) == pytest.approx(1.7)
 
 
 def test_tempering_draws_from_a_narrow_posterior():

@@ -13,7 +13,7 @@ from typing import Self
 import numpy as np
 
 from tailproof.asymptotics.elementary import box_cox
-from tailproof.asymptotics.generated.simulation import bent_size, unbent_size
+from tailproof.asymptotics.generated.simulation import box_cox_size, inverse_box_cox_size
 from tailproof.core.types import Floats, Integers, Values
 from tailproof.estimators.inference.curves import on_columns
 from tailproof.estimators.inference.scores import scores_of, tabulated_tails, tails_of
@@ -60,10 +60,10 @@ class Mixtures:
     @classmethod
     def of(cls, points: Floats) -> Self:
         """Make a law of each point (last axis) of the unit cube, over which the prior is even."""
-        strength, bent, lean, heaviness, volatility, wildness, skew, *of_crisis = points
+        strength, curvature, lean, heaviness, volatility, wildness, skew, *of_crisis = points
         chances = -np.diff(state_tails(), append=0)
         correlation = np.tanh(4 * strength**2)
-        of_factor = correlation * _ramp(bent, 0.1, 0.6)
+        of_factor = correlation * _ramp(curvature, 0.1, 0.6)
         shifts = np.sqrt(of_factor) * _standard_factor(1.8 * lean - 0.8, 0.4 * _ramp(heaviness, 0.25), chances)
         scales = np.exp(0.55 * _ramp(volatility, 0.35) * _standard_factor(0.3 * wildness, 0.0, chances))
         scales /= np.sqrt(chances @ scales**2)
@@ -87,14 +87,14 @@ class Mixtures:
     def values_of(self, scores: Floats, which: tuple[Integers, Integers] | EllipsisType = ...) -> Floats:
         """Return the values of normal scores within these states and laws; by default all, on the last two axes."""
         signs = np.sign(scores)
-        bent = signs * bent_size(np.abs(scores), 1 + signs * self.skews[which])
-        return self.shifts[which] + self.scales[which] * bent
+        transformed = signs * box_cox_size(np.abs(scores), 1 + signs * self.skews[which])
+        return self.shifts[which] + self.scales[which] * transformed
 
     def scores_of(self, values: Floats) -> Floats:
         """Return the inverse of `values_of`, for all states and laws."""
-        bent = (values.astype(self.shifts.dtype) - self.shifts) / self.scales
-        signs = np.sign(bent)
-        return signs * unbent_size(np.abs(bent), 1 + signs * self.skews)
+        transformed = (values.astype(self.shifts.dtype) - self.shifts) / self.scales
+        signs = np.sign(transformed)
+        return signs * inverse_box_cox_size(np.abs(transformed), 1 + signs * self.skews)
 
 
 def _crisis(frequency: Floats, shift: Floats, stretch: Floats, strength: Floats) -> list[Floats]:
