@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from tailproof.asymptotics.generated import regression as derived
+from tailproof.core.quadrature import on_half_line
 from tailproof.core.types import Floats
 
 # A double exponential rule for the mean of a function of a standard exponential variable.
 _STEP = 0.2
-_GRID = np.arange(-3.0, 3.9, _STEP)
-_NODES = np.exp(_GRID - np.exp(-_GRID))
-_WEIGHTS = _STEP * (1 + np.exp(-_GRID)) * _NODES * np.exp(-_NODES)
+_NODES, _WEIGHTS = np.transpose(on_half_line(np.arange(-3.0, 3.9, _STEP), _STEP))
+_WEIGHTS *= np.exp(-_NODES)
 
 
 def _net_weight(log_z: Floats, eta: float, alpha: float) -> Floats:

@@ -14,16 +14,14 @@ from tailproof.core import checks
 from tailproof.core.checks import Range
 from tailproof.core.docstrings import documented
 from tailproof.core.errors import InputError
+from tailproof.core.quadrature import on_unit_interval
 from tailproof.core.types import Floats
 
 if TYPE_CHECKING:
     from tailproof.derivations.models.expansion import TailExpansion
 
 _CORRELATION = Range(-1, 1)
-# A tanh-sinh rule on (0, 1).
-_GRID, _STEP = np.linspace(-3.2, 3.2, 257, retstep=True)
-_NODES = special.expit(np.pi * np.sinh(_GRID))
-_WEIGHTS = _STEP * np.pi * np.cosh(_GRID) * _NODES * _NODES[::-1]
+_NODES, _WEIGHTS = np.transpose(on_unit_interval(*np.linspace(-3.2, 3.2, 257, retstep=True)))
 
 
 def _correlated_normals(n: int, correlation: float, random: Generator) -> Floats:

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 import sympy as sp
 
+from tailproof.core.quadrature import Rule, on_half_line, on_unit_interval
 from tailproof.derivations.errors import DerivationError
 from tailproof.derivations.theorems.nodes import Ranging
 
@@ -66,20 +67,13 @@ def is_numerical(expression: sp.Basic) -> bool:
 
 
 @cache
-def _rule(is_endless: bool) -> list[tuple[float, float]]:
+def _rule(is_endless: bool) -> Rule:
     """Return double exponential nodes and weights, for (0, infinity) or for (0, 1)."""
-    rule = []
-    for count in range(-4 * _STEPS_PER_UNIT, 7 * _STEPS_PER_UNIT):
-        step = count / _STEPS_PER_UNIT
-        if is_endless:
-            node = math.exp(step - math.exp(-step))
-            slope = (1 + math.exp(-step)) * node
-        else:
-            node = 1 / (1 + math.exp(-math.pi * math.sinh(min(step, 4))))
-            slope = math.pi * math.cosh(step) * node * (1 - node)
-        if 1e-13 < node < (_DEEPEST if is_endless else 1 - 1e-13):
-            rule.append((node, slope / _STEPS_PER_UNIT))
-    return rule
+    steps = [
+        count / _STEPS_PER_UNIT for count in range(-4 * _STEPS_PER_UNIT, (7 if is_endless else 4) * _STEPS_PER_UNIT)
+    ]
+    rule = (on_half_line if is_endless else on_unit_interval)(steps, 1 / _STEPS_PER_UNIT)
+    return [(node, weight) for node, weight in rule if 1e-13 < node < (_DEEPEST if is_endless else 1 - 1e-13)]
 
 
 def _area(function: Callable[[float], float], low: float, high: float) -> tuple[float, float]:

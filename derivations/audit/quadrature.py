@@ -13,6 +13,7 @@ from typing import Any
 import sympy as sp
 
 from tailproof.core.precision import mp, precise
+from tailproof.core.quadrature import Rule, on_half_line, on_unit_interval
 from tailproof.derivations.errors import DerivationError
 from tailproof.derivations.symbols import log_z, position
 from tailproof.derivations.theorems.equation import Equation
@@ -40,18 +41,12 @@ class Unreliable(DerivationError):
 
 
 @cache
-def _unit_rules() -> tuple[list[tuple[Number, Number]], list[tuple[Number, Number]]]:
+def _unit_rules() -> tuple[Rule, Rule]:
     """Double exponential nodes and weights, for (0, 1) and for (0, infinity)."""
-    finite = []
-    endless = []
-    for k in range(-4 * _STEPS_PER_UNIT, 9 * _STEPS_PER_UNIT):
-        step = mp.mpf(k) / _STEPS_PER_UNIT
-        if abs(step) <= 3.5:
-            node = 1 / (1 + mp.exp(-mp.pi * mp.sinh(step)))
-            finite.append((node, mp.pi * mp.cosh(step) * node * (1 - node) / _STEPS_PER_UNIT))
-        if (node := mp.exp(step - mp.exp(-step))) < _FURTHEST:
-            endless.append((node, (1 + mp.exp(-step)) * node / _STEPS_PER_UNIT))
-    return finite, endless
+    spacing = mp.one / _STEPS_PER_UNIT
+    steps = [count * spacing for count in range(-4 * _STEPS_PER_UNIT, 9 * _STEPS_PER_UNIT)]
+    finite = on_unit_interval((step for step in steps if abs(step) <= 3.5), spacing, mp)
+    return finite, [(node, weight) for node, weight in on_half_line(steps, spacing, mp) if node < _FURTHEST]
 
 
 def _root(function: Callable[[Number], Number], low: Number, high: Number) -> Number:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from tailproof.asymptotics.generated import epd
+from tailproof.core.quadrature import on_half_line
 from tailproof.estimators.compiled.jit import helper, summing
 from tailproof.estimators.compiled.simd import generated
 
@@ -21,8 +22,7 @@ def _rule(size: int) -> Any:
     towards 0, where the integrand is not smooth when delta is at its bound.
     """
     grid, step = np.linspace(-3.0, 9.6, size, retstep=True)
-    nodes = np.exp(grid - np.exp(-grid) - grid[-1])
-    return np.array([nodes, step * (1 + np.exp(-grid)) * nodes])
+    return np.ascontiguousarray(np.transpose(on_half_line(grid, step))) * np.exp(-grid[-1])
 
 
 # Towards delta = -1 the density gains a sharp bend far out, which needs closer nodes.
