@@ -13,7 +13,8 @@ from tailproof.core.docstrings import documented
 from tailproof.core.precision import digits, mp
 from tailproof.core.types import Floats
 from tailproof.derivations.algebra.deadline import SECONDS
-from tailproof.derivations.audit.quadrature import DIGITS, Diverges, Unreliable, law_at
+from tailproof.derivations.algebra.points import DIGITS
+from tailproof.derivations.audit.quadrature import Diverges, Unreliable, law_at
 from tailproof.derivations.errors import DerivationError
 from tailproof.derivations.symbols import alpha, eta, log_z, position, rho, true_rho
 from tailproof.derivations.theorems.closed_form import ClosedForm

@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 import sympy as sp
 
 from tailproof.core.quadrature import Rule, on_half_line, on_unit_interval
+from tailproof.derivations.algebra.nodes import Ranging
 from tailproof.derivations.errors import DerivationError
-from tailproof.derivations.theorems.nodes import Ranging
 
 Values: TypeAlias = Mapping[sp.Symbol, float]
 Compiled: TypeAlias = Callable[[Values], float]
@@ -28,17 +28,17 @@ _FUNCTIONS: dict[type, Callable[..., float]] = {
 }
 
 
-class Area(Ranging):
+class NumericIntegral(Ranging):
     """An integral that has no closed form, over a positive variable."""
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         low, high = (
             self.body.xreplace({self.index: end}) * end.diff(symbol) if end.has(symbol) else 0 for end in self.ends
         )
-        return Area(self.body.diff(symbol), self.index, *self.ends) + high - low
+        return NumericIntegral(self.body.diff(symbol), self.index, *self.ends) + high - low
 
     def _shown(self) -> sp.Integral:
-        name = sp.Symbol("t" + "'" * len(self.body.atoms(Area)))
+        name = sp.Symbol("t" + "'" * len(self.body.atoms(NumericIntegral)))
         return sp.Integral(self.body.xreplace({self.index: name}), (name, *self.ends))
 
     def _sympystr(self, printer: Any) -> str:
@@ -48,8 +48,8 @@ class Area(Ranging):
         return rf"\left[{printer._print(self._shown())}\right]" + (f"^{{{exp}}}" if exp else "")
 
 
-class Crossing(Ranging):
-    """The place between two positive ends where the body changes sign, if that has no closed form."""
+class NumericRoot(Ranging):
+    """The point between two positive ends where the body changes sign, if that has no closed form."""
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         return (-self.body.diff(symbol) / self.body.diff(self.index)).xreplace({self.index: self})
@@ -63,7 +63,7 @@ class Crossing(Ranging):
 
 
 def is_numerical(expression: sp.Basic) -> bool:
-    return expression.has(Area, Crossing)
+    return expression.has(NumericIntegral, NumericRoot)
 
 
 @cache
@@ -76,14 +76,14 @@ def _rule(is_endless: bool) -> Rule:
     return [(node, weight) for node, weight in rule if 1e-13 < node < (_DEEPEST if is_endless else 1 - 1e-13)]
 
 
-def _area(function: Callable[[float], float], low: float, high: float) -> tuple[float, float]:
+def _integral(function: Callable[[float], float], low: float, high: float) -> tuple[float, float]:
     """Return the integral, taken in -log t, and that of the absolute value."""
     width = math.log(high / low) if low else 1.0
     terms = [0.0]
     for node, weight in _rule(is_endless=not low):
-        place = high * math.exp(-node * width)
+        point = high * math.exp(-node * width)
         try:
-            terms.append(function(place) * place * weight * width)
+            terms.append(function(point) * point * weight * width)
         except (ArithmeticError, ValueError):
             if min(node, abs(1 - node)) < 1e-6:  # rounding at an end
                 continue
@@ -97,15 +97,15 @@ def _area(function: Callable[[float], float], low: float, high: float) -> tuple[
 
 
 def sign_changes(gap: sp.Expr, variable: sp.Symbol, low: float, high: float, values: Values) -> list[float]:
-    """Return the places between two positive ends where a gap changes sign."""
+    """Return the points between two positive ends where a gap changes sign."""
 
-    def function(place: float) -> float:
-        return value_at(gap, {**values, variable: place})
+    def function(point: float) -> float:
+        return value_at(gap, {**values, variable: point})
 
     low = low or high * math.exp(-_SCANNED_DEPTH)
-    places = [high * (low / high) ** (((step + 0.01) / (_SCAN + 0.02)) ** 2) for step in range(_SCAN, -1, -1)]
+    points = [high * (low / high) ** (((step + 0.01) / (_SCAN + 0.02)) ** 2) for step in range(_SCAN, -1, -1)]
     found = []
-    for (left, before), (right, after) in pairwise((place, function(place)) for place in places):
+    for (left, before), (right, after) in pairwise((point, function(point)) for point in points):
         if before * after < 0:
             for _ in range(60):
                 middle = (left + right) / 2
@@ -121,11 +121,11 @@ def _ranging(node: Ranging) -> Compiled:
     @lru_cache(maxsize=8)
     def at(*numbers: float) -> float:
         values = dict(zip(symbols, numbers, strict=True))
-        if isinstance(node, Area):
-            total, size = _area(lambda place: body(values | {node.index: place}), low(values), high(values))
+        if isinstance(node, NumericIntegral):
+            total, size = _integral(lambda point: body(values | {node.index: point}), low(values), high(values))
             return total if abs(total) > 1e-11 * size else 0.0
-        (place,) = sign_changes(node.body, node.index, low(values), high(values), values)
-        return place
+        (point,) = sign_changes(node.body, node.index, low(values), high(values), values)
+        return point
 
     return lambda values: at(*(values[symbol] for symbol in symbols))
 

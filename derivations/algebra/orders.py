@@ -6,7 +6,7 @@ from functools import cache, reduce
 
 import sympy as sp
 
-from tailproof.derivations.algebra.floats import Area
+from tailproof.derivations.algebra.floats import NumericIntegral
 from tailproof.derivations.algebra.powers import integral
 from tailproof.derivations.algebra.reference import Reference
 from tailproof.derivations.errors import DerivationError
@@ -27,8 +27,8 @@ class Series:
     terms: tuple[sp.Expr, ...]
 
     def coefficient(self, order: sp.Expr | int) -> sp.Expr:
-        place = sp.S(order - self.order) if self.terms else sp.S.NegativeOne
-        return self.terms[place] if place.is_Integer and 0 <= place < len(self.terms) else sp.S.Zero
+        index = sp.S(order - self.order) if self.terms else sp.S.NegativeOne
+        return self.terms[index] if index.is_Integer and 0 <= index < len(self.terms) else sp.S.Zero
 
 
 _NOTHING = Series(sp.oo, ())
@@ -77,8 +77,8 @@ class _Expansion:
             return self._exact(expression)
         if expression.is_Pow:
             return self._composed(sp.exp, self.of(expression.exp * sp.log(expression.base)))
-        if isinstance(expression, Area):
-            return self._area(expression)
+        if isinstance(expression, NumericIntegral):
+            return self._integral(expression)
         if isinstance(expression, sp.Function) and len(expression.args) == 1:
             return self._composed(expression.func, self.of(expression.args[0]))
         raise DerivationError("part of the definition has no expansion in the limit; simplify it")
@@ -136,11 +136,11 @@ class _Expansion:
         terms = tuple(argument.coefficient(j) for j in range(length))
         return self._stripped(sp.S.Zero, self._about_first(function(variable), variable, terms))
 
-    def _area(self, area: Area) -> Series:
-        low, high = (self.of(end).coefficient(0) for end in area.ends)
-        with self._reference.between(area.index, low, high):
-            body = self.of(area.body)
-            terms = [integral(term, area.index, low, high, self._reference) for term in body.terms]
+    def _integral(self, node: NumericIntegral) -> Series:
+        low, high = (self.of(end).coefficient(0) for end in node.ends)
+        with self._reference.between(node.index, low, high):
+            body = self.of(node.body)
+            terms = [integral(term, node.index, low, high, self._reference) for term in body.terms]
         return self._stripped(body.order, terms)
 
 

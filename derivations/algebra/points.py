@@ -7,11 +7,13 @@ import sympy as sp
 from sympy import Rational as R
 
 from tailproof.core.precision import digits, mp
-from tailproof.derivations.audit.quadrature import DIGITS, ROUNDING, Number
 from tailproof.derivations.symbols import eta
 
 Point = dict[sp.Symbol, sp.Expr]
+Number = Any  # of mpmath
 
+DIGITS = 30
+ROUNDING = 1e-18  # what is left, at most, of a function that is 0 everywhere
 ENOUGH_POINTS = 3
 AGREEMENT = 1e-6
 # Unremarkable values on both sides of the usual ones, then ever smaller ones for laws that hold only there.

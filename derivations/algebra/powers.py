@@ -7,9 +7,8 @@ from typing import NamedTuple, TypeAlias
 import sympy as sp
 
 from tailproof.derivations.algebra.exact import tidy_powers
-from tailproof.derivations.algebra.floats import Area, Crossing, is_numerical, sign_changes
+from tailproof.derivations.algebra.floats import NumericIntegral, NumericRoot, is_numerical, sign_changes
 from tailproof.derivations.algebra.reference import BadPoint, Reference
-from tailproof.derivations.papers.pareto import antiderivative
 
 _HIGHEST_EXPANDED_POWER = 12
 
@@ -96,6 +95,18 @@ def _exponential(exponent: _Terms) -> _Terms:
     return {_shape(power, sp.S.Zero): sp.exp(neat(exponent.get(_CONSTANT, sp.S.Zero)))}
 
 
+def antiderivative(order: sp.Expr, rate: sp.Expr, at: sp.Expr) -> sp.Expr:
+    """Return that of w^order exp(-rate w) in w. For a positive rate it is the one that vanishes at infinity."""
+    if at == sp.oo:
+        return sp.S.Zero
+    if rate == 0:
+        return at ** (order + 1) / (order + 1)
+    if not (order.is_Integer and order >= 0):
+        return -sp.uppergamma(order + 1, rate * at) / rate ** (order + 1)
+    free = sp.Dummy()
+    return (-1) ** (order + 1) * sp.diff(sp.exp(-free * at) / free, free, order).subs(free, rate)
+
+
 def _require_positive(expression: sp.Expr, reference: Reference) -> None:
     if reference.sign(expression) <= 0:
         raise BadPoint("an integral diverges, so the estimator has no normal limit; let its terms grow more slowly")
@@ -118,7 +129,7 @@ def _integral_up_to_one(shape: _Shape, low: sp.Expr, reference: Reference) -> sp
 
 
 def integral(function: sp.Expr, t: sp.Symbol, low: sp.Expr, high: sp.Expr, reference: Reference) -> sp.Expr:
-    """Return the integral over t, in closed form or else as an Area. Its convergence is kept as a condition."""
+    """Return the integral over t, in closed form if it has one. Its convergence is kept as a condition."""
     if t not in function.free_symbols:
         return function * (high - low)
     share = sp.Dummy("t", positive=True)
@@ -128,7 +139,7 @@ def integral(function: sp.Expr, t: sp.Symbol, low: sp.Expr, high: sp.Expr, refer
             parts = (weight * _integral_up_to_one(shape, low / high, reference) for shape, weight in terms.items())
             return high * sp.Add(*parts)
     constant, varying = function.as_independent(t, as_Add=False)
-    return constant * Area(varying.xreplace({t: share}), share, low, high)
+    return constant * NumericIntegral(varying.xreplace({t: share}), share, low, high)
 
 
 def in_powers(function: sp.Expr, t: sp.Symbol, reference: Reference) -> sp.Expr:
@@ -160,17 +171,17 @@ def _closed_root(gap: sp.Expr, t: sp.Symbol, reference: Reference) -> list[sp.Ex
 
 
 def crossings(gap: sp.Expr, t: sp.Symbol, low: sp.Expr, high: sp.Expr, reference: Reference) -> list[sp.Expr]:
-    """Return the places strictly between two ends where a gap passes 0, in rising order."""
+    """Return the points strictly between two ends where a gap passes 0, in rising order."""
     try:
         roots = _closed_root(gap, t, reference)
         return [root for root in roots if reference.is_below(low, root) and reference.is_below(root, high)]
     except _NoPowers:
         high = sp.Max(low, 1) * 1000 if high == sp.oo else high
-    places = sign_changes(gap, t, reference.value(low), reference.value(high), reference.values)
-    middles = [sp.Rational(math.sqrt(left * right)) for left, right in zip(places, places[1:], strict=False)]
+    points = sign_changes(gap, t, reference.value(low), reference.value(high), reference.values)
+    middles = [sp.Rational(math.sqrt(left * right)) for left, right in zip(points, points[1:], strict=False)]
     ends = [low, *middles, high]
     unknown = sp.Dummy("r", positive=True)
-    return [Crossing(gap.xreplace({t: unknown}), unknown, *ends[i : i + 2]) for i in range(len(places))]
+    return [NumericRoot(gap.xreplace({t: unknown}), unknown, *ends[i : i + 2]) for i in range(len(points))]
 
 
 def neat(expression: sp.Expr) -> sp.Expr:

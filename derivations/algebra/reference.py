@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import sympy as sp
 
 from tailproof.derivations.algebra.conditions import Condition
-from tailproof.derivations.algebra.floats import Area, value_at
+from tailproof.derivations.algebra.floats import NumericIntegral, value_at
 from tailproof.derivations.errors import DerivationError
 
 _CANCELLED = 1e-9  # a sum of this size, beside its terms, is 0
@@ -59,7 +59,7 @@ class Reference:
         if expression.is_Add:
             terms = [self.value(term) for term in expression.args]
             return abs(sum(terms)) <= _CANCELLED * sum(map(abs, terms)) or all(map(self.is_zero, expression.args))
-        if isinstance(expression, Area):
+        if isinstance(expression, NumericIntegral):
             with self.between(expression.index, *expression.ends):
                 return self.is_zero(expression.body) or self.value(expression) == 0
         return abs(self.value(expression)) <= _CANCELLED
@@ -77,12 +77,12 @@ class Reference:
     def is_below(self, first: sp.Expr, second: sp.Expr) -> bool:
         return first != sp.oo and (second == sp.oo or self.sign(second - first) > 0)
 
-    def in_order(self, places: Iterable[sp.Expr]) -> list[sp.Expr]:
-        """Return the places in rising order, each once."""
+    def in_order(self, points: Iterable[sp.Expr]) -> list[sp.Expr]:
+        """Return the points in rising order, each once."""
         ordered: list[sp.Expr] = []
-        for place in sorted(sp.ordered(set(places)), key=self.value):
-            if not ordered or self.is_below(ordered[-1], place):
-                ordered.append(place)
+        for point in sorted(sp.ordered(set(points)), key=self.value):
+            if not ordered or self.is_below(ordered[-1], point):
+                ordered.append(point)
         return ordered
 
     def depends(self, expression: sp.Expr, symbol: sp.Symbol) -> bool:

@@ -42,8 +42,8 @@ def _value_beside(formula: sp.Expr, symbols: tuple[sp.Symbol, ...], values: Sequ
         point = [mp.mpf(sp.N(value, size)._to_mpmath(mp.prec)) for value in values]
         # The steps differ, so that they cannot cancel in a divisor such as gamma + rho.
         steps = [
-            (-1 if symbol.is_nonpositive else 1) * (abs(value) or 1) * mp.sqrt(2 + place) / 10**_NUDGED_DIGIT
-            for place, (symbol, value) in enumerate(zip(symbols, point, strict=True))
+            (-1 if symbol.is_nonpositive else 1) * (abs(value) or 1) * mp.sqrt(2 + index) / 10**_NUDGED_DIGIT
+            for index, (symbol, value) in enumerate(zip(symbols, point, strict=True))
         ]
         try:
             near, far = (

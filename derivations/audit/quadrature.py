@@ -14,20 +14,18 @@ import sympy as sp
 
 from tailproof.core.precision import mp, precise
 from tailproof.core.quadrature import Rule, on_half_line, on_unit_interval
+from tailproof.derivations.algebra.points import ROUNDING, Number
 from tailproof.derivations.errors import DerivationError
 from tailproof.derivations.symbols import log_z, position
 from tailproof.derivations.theorems.equation import Equation
 from tailproof.derivations.theorems.pieces import all_gaps
 
-Number = Any
 Vector = Callable[[Number], list[Number]]
 
-DIGITS = 30
 _STEPS_PER_UNIT = 16
 _ROUGHEST = 1e-6  # the relative change on leaving out every other node; the error is about its square
 _DIFFERENCE_STEP = 1e-7
 _NEARLY_NOTHING = 1e-14
-ROUNDING = 1e-18  # what is left, at most, of a function that is 0 everywhere
 _FURTHEST = 3000  # in log z, over eta
 _SEARCH = [k / 16 for k in range(1, 160)] + [2 ** (k / 4) for k in (*range(-80, -16), *range(14, 32))]
 

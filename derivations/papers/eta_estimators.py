@@ -13,7 +13,7 @@ from tailproof.derivations.text.definitions import parse_definition
 from tailproof.derivations.theorems.catalogue import CATALOGUE
 from tailproof.derivations.theorems.closed_form import ClosedForm, law_of
 from tailproof.derivations.theorems.laws import derive
-from tailproof.derivations.theorems.tails import HEAVY, dutang_unit, place
+from tailproof.derivations.theorems.tails import HEAVY, dutang_unit, relative_rank
 
 # Averages over the relative excesses: of log z, of its square, and of z^(rho / hill).
 hill, second_moment, power_mean = sp.symbols("hill second_moment power_mean", positive=True)
@@ -23,8 +23,8 @@ response, theta = sp.symbols("response theta", positive=True)
 def _published_law(name: str, **free: sp.Symbol) -> ClosedForm:
     """Return the theorem of an estimator in the catalogue, with its influence by log excess and in Dutang's unit."""
     law = derive(parse_definition(CATALOGUE[name].definition, free).expression, HEAVY)
-    (stretch,) = law.stretches
-    influence = sp.powsimp(stretch.influence.xreplace({place: sp.exp(-log_z / eta)}))
+    (segment,) = law.segments
+    influence = sp.powsimp(segment.influence.xreplace({relative_rank: sp.exp(-log_z / eta)}))
     bias = tidy(sp.S(law.bias).xreplace({rho: true_rho}) * dutang_unit(eta))
     return ClosedForm(*(sp.ImmutableMatrix([part]) for part in (influence, law.variance, bias)))
 

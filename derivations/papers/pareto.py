@@ -5,6 +5,7 @@ from functools import cache
 import sympy as sp
 
 from tailproof.derivations.algebra.exact import lowest_terms
+from tailproof.derivations.algebra.powers import antiderivative
 from tailproof.derivations.errors import NoClosedForm
 from tailproof.derivations.symbols import eta, log_z, s, s1, s2, s3, tau, true_rho, z
 from tailproof.derivations.theorems.pieces import Piece, pieces_of
@@ -83,18 +84,6 @@ def _order_and_power(term: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
     if power.has(log_z) or order.has(log_z):
         raise NoClosedForm(f"{term} is no power of z times a power of log z")
     return rest.subs(log_z, 0), order, power
-
-
-def antiderivative(order: sp.Expr, rate: sp.Expr, at: sp.Expr) -> sp.Expr:
-    """Of log(z)^order exp(-rate log z) in log z. For a positive rate it is the one that vanishes at infinity."""
-    if at == sp.oo:
-        return sp.S.Zero
-    if rate == 0:
-        return at ** (order + 1) / (order + 1)
-    if not (order.is_Integer and order >= 0):
-        return -sp.uppergamma(order + 1, rate * at) / rate ** (order + 1)
-    free = sp.Dummy()
-    return (-1) ** (order + 1) * sp.diff(sp.exp(-free * at) / free, free, order).subs(free, rate)
 
 
 def indefinite_integral(function: sp.Expr) -> sp.Expr:

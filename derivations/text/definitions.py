@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from tailproof.derivations.algebra.expressions import require_expression
+from tailproof.derivations.algebra.nodes import Node
 from tailproof.derivations.errors import DerivationError
 from tailproof.derivations.symbols import alpha, n, rho
 from tailproof.derivations.text.grammar import CONSTANTS, FUNCTION_LETTERS, FUNCTIONS, Parser, refusing_unreal
@@ -31,7 +32,6 @@ from tailproof.derivations.theorems.nodes import (
     STATISTICS,
     Above,
     AtLeast,
-    Node,
     Order,
     Root,
     beta,
@@ -115,18 +115,18 @@ class _DefinitionParser(Parser):
         self._symbols = outer
 
     def _read(self, tokens: Tokens, names: Mapping[str, sp.Expr] | None = None) -> sp.Expr:
-        outer = self._tokens, self._place
-        self._tokens, self._place = [*tokens, END], 0
+        outer = self._tokens, self._cursor
+        self._tokens, self._cursor = [*tokens, END], 0
         with self._deeper(in_bars=False), self._with_names(names or {}):
             value = self.formula()
-        self._tokens, self._place = outer
+        self._tokens, self._cursor = outer
         return value
 
     def _take_group(self) -> Tokens:
-        group = group_at(self._tokens, self._place)
+        group = group_at(self._tokens, self._cursor)
         if group == (END,):
             raise DerivationError("the definition ends too early; complete the formula")
-        self._place += len(group)
+        self._cursor += len(group)
         return unwrapped(group)
 
     def _ratio(self) -> sp.Expr:
@@ -147,9 +147,9 @@ class _DefinitionParser(Parser):
 
     def _atom(self) -> sp.Expr:
         value = self._count() if self._take("#") else super()._atom()
-        slot = slot_at(self._tokens, self._place)
+        slot = slot_at(self._tokens, self._cursor)
         if slot is not None and slot[1] == [(Token("sign", "+"),)]:
-            self._place = slot[2]
+            self._cursor = slot[2]
             return sp.Max(value, 0)
         if self._take("!"):
             return self._read((Token("name", "Gamma"), Token("name", "x")), {"x": value + 1})
@@ -175,9 +175,9 @@ class _DefinitionParser(Parser):
             return super()._named(token)
         if any(naming.name == name for naming in self._statements.namings):
             raise DerivationError(f"{name} is used with other indices than in its definition; write them alike")
-        slot = slot_at(self._tokens, self._place)
+        slot = slot_at(self._tokens, self._cursor)
         if slot is not None and len(name) == 1 and name.isupper() and (slot[0] == "_" or (name, slot[0]) == ("X", "(")):
-            self._place = slot[2]
+            self._cursor = slot[2]
             return self._order_statistic(name, slot[1])
         return self._free_parameter(name)
 
@@ -200,19 +200,19 @@ class _DefinitionParser(Parser):
     def _order_statistic(self, column: str, items: list[Tokens]) -> sp.Expr:
         self._columns.setdefault(column, Partner if self._columns else Order)
         kind = self._columns[column]
-        places = _items(items) or items[:1]
-        if len(places) > 1:
+        indices = _items(items) or items[:1]
+        if len(indices) > 1:
             raise DerivationError(f"an index of {column} has two parts, and neither is n; write X_{{n-k,n}} or X[n-k]")
-        place = self._read(places[0])
-        if place.has(*STATISTICS):
+        index = self._read(indices[0])
+        if index.has(*STATISTICS):
             raise DerivationError("an order statistic's rank depends on the data; give it in k, n and the indices")
-        if sp.expand(place).coeff(n) != 0:
-            return kind(sp.expand(n + 1 - place))
+        if sp.expand(index).coeff(n) != 0:
+            return kind(sp.expand(n + 1 - index))
         self.remarks[f"an index of {column} without n counts from the top, so {column}_1 is the largest"] = None
-        return kind(sp.expand(place))
+        return kind(sp.expand(index))
 
     def _use_of(self, naming: Naming) -> _Use | None:
-        end = self._place
+        end = self._cursor
         given: Slots = {}
         while (slot := slot_at(self._tokens, end)) is not None and slot[0] in naming.slots.keys() - given.keys():
             kind, given[kind], end = slot
@@ -247,7 +247,7 @@ class _DefinitionParser(Parser):
         values = {name: self._read(tokens) for name, tokens in use.arguments.items()}
         if "k" in values:
             values["k"] = _whole_k(use.naming.name, values["k"])
-        self._place = use.end
+        self._cursor = use.end
         self._open.append(use.naming)
         value = self._read(use.naming.body, values)
         self._open.pop()

@@ -32,8 +32,8 @@ def _python_body(symbols: tuple[sp.Symbol, ...], formula: sp.Expr) -> list[str]:
     if not formula.has(Continuous):
         return [f"return {PythonCodePrinter({'user_functions': {'student_cdf': 'student_cdf'}}).doprint(formula)}"]
     steps = (
-        f"    {name} = mpmath.mpf({name}) {'-' if symbol.is_nonpositive else '+'} mpmath.sqrt({2 + place}) / 10**20"
-        for place, (symbol, name) in enumerate(zip(symbols, map(_python_name, symbols), strict=True))
+        f"    {name} = mpmath.mpf({name}) {'-' if symbol.is_nonpositive else '+'} mpmath.sqrt({2 + index}) / 10**20"
+        for index, (symbol, name) in enumerate(zip(symbols, map(_python_name, symbols), strict=True))
     )
     return [
         f"# {_ZERO_OVER_ZERO}, so it is taken just beside the arguments, with many digits.",

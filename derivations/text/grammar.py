@@ -85,19 +85,19 @@ class Parser:
         self._others_allowed = others_allowed
         self._decimals = decimals
         self._tokens = tokens
-        self._place = 0
+        self._cursor = 0
         self._depth = 0
         self._in_bars = False
 
     @property
     def _next(self) -> Token:
-        return self._tokens[self._place]
+        return self._tokens[self._cursor]
 
     def _take(self, *signs: str) -> str | None:
         if self._next.kind != "sign" or self._next.text not in signs:
             return None
-        self._place += 1
-        return self._tokens[self._place - 1].text
+        self._cursor += 1
+        return self._tokens[self._cursor - 1].text
 
     def _expect(self, sign: str) -> None:
         if not self._take(sign):
@@ -142,7 +142,7 @@ class Parser:
             if self._starts_a_factor():
                 if operator == "/":
                     raise DerivationError("a product after / is ambiguous, as in a/bc; write a/(b c) or (a/b) c")
-                if self._next.kind == "number" and self._tokens[self._place - 1].kind != "sign":
+                if self._next.kind == "number" and self._tokens[self._cursor - 1].kind != "sign":
                     raise DerivationError(f"there is no operator before {self._next}; write * or ^")
                 factors.append(self._power())
             elif operator := self._take("*", "/"):
@@ -186,7 +186,7 @@ class Parser:
         token = self._next
         if token.kind not in ("number", "name"):
             raise DerivationError(f"expected a number, a symbol or a bracket but found {token}; complete the formula")
-        self._place += 1
+        self._cursor += 1
         return self._numeral(token.text) if token.kind == "number" else self._named(token)
 
     def _numeral(self, text: str) -> sp.Expr:
@@ -214,7 +214,7 @@ class Parser:
         """An argument of \\frac, where a bare number is only its first digit."""
         token = self._next
         if token.kind == "number" and token.text.isdecimal() and len(token.text) > 1:
-            self._tokens[self._place] = Token("number", token.text[1:])
+            self._tokens[self._cursor] = Token("number", token.text[1:])
             return _number(token.text[0])
         return self._atom()
 

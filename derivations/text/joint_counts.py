@@ -6,9 +6,10 @@ passes n / (c k). So if the largest count is called k, every other is that of T 
 
 import sympy as sp
 
+from tailproof.derivations.algebra.nodes import Node
 from tailproof.derivations.errors import DerivationError
 from tailproof.derivations.symbols import n
-from tailproof.derivations.theorems.nodes import Above, Node, Order, Total, k
+from tailproof.derivations.theorems.nodes import Above, Order, Total, k
 
 REMARK = (
     "the joint counts are read for one column, the smaller of each pair on the Pareto scale, and the largest count is "

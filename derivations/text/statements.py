@@ -94,24 +94,24 @@ def names_in(tokens: Sequence[Token]) -> list[str]:
 
 def outside_brackets(tokens: Sequence[Token]) -> Iterator[tuple[int, Token]]:
     depth = 0
-    for place, token in enumerate(tokens):
+    for index, token in enumerate(tokens):
         depth -= is_sign(token, *BRACKETS.values())
         if depth <= 0:
-            yield place, token
+            yield index, token
         depth += is_sign(token, *BRACKETS)
 
 
 def split(tokens: Sequence[Token], *signs: str) -> list[Tokens]:
     """Return the parts between these signs, where they stand outside brackets."""
-    places = [place for place, token in outside_brackets(tokens) if is_sign(token, *signs)]
-    return [tuple(tokens[start + 1 : end]) for start, end in zip([-1, *places], [*places, len(tokens)], strict=True)]
+    indices = [index for index, token in outside_brackets(tokens) if is_sign(token, *signs)]
+    return [tuple(tokens[start + 1 : end]) for start, end in zip([-1, *indices], [*indices, len(tokens)], strict=True)]
 
 
 def group_at(tokens: Sequence[Token], start: int) -> Tokens:
     """Return the bracket that opens here, whole, or else the one token."""
     if start >= len(tokens) or not is_sign(tokens[start], *BRACKETS):
         return tuple(tokens[start : start + 1])
-    closings = (place for place, token in outside_brackets(tokens[start:]) if place)
+    closings = (index for index, token in outside_brackets(tokens[start:]) if index)
     if (length := next(closings, None)) is None:
         raise DerivationError(f"a {tokens[start]} is never closed; check the brackets")
     return tuple(tokens[start : start + length + 1])
@@ -168,12 +168,12 @@ def _command(written: str) -> Iterator[Token]:
 
 def _with_products(tokens: Sequence[Token]) -> Iterator[Token]:
     """Drop the 1 or I before an indicator's bracket, and write the product before it, or before a sum, with *."""
-    place = 0
+    index = 0
     previous = Token("sign", ";")
-    while place < len(tokens):
-        token = tokens[place]
-        place += 1
-        bracket = place + (place < len(tokens) and is_sign(tokens[place], "_"))
+    while index < len(tokens):
+        token = tokens[index]
+        index += 1
+        bracket = index + (index < len(tokens) and is_sign(tokens[index], "_"))
         group = group_at(tokens, bracket) if token.text in _INDICATORS and not is_sign(previous, "_", "^") else ()
         is_indicator = len(group) > 1 and len(split(unwrapped(group), *RELATIONS)) > 1
         ends_a_factor = is_sign(previous, *BRACKETS.values()) or previous.kind != "sign"
@@ -181,7 +181,7 @@ def _with_products(tokens: Sequence[Token]) -> Iterator[Token]:
         if (is_indicator or token.text in ("sum", "prod", "#")) and ends_a_factor and not is_argument:
             yield Token("sign", "*")
         if is_indicator:
-            place = bracket
+            index = bracket
         else:
             yield token
         previous = token
@@ -203,10 +203,10 @@ def _head(tokens: Tokens) -> tuple[str, Slots] | None:
     if not tokens or tokens[0].kind != "name" or tokens[0].text in {*_WORDS} - {*LETTERS, *CONSTANTS}:
         return None
     slots: Slots = {}
-    place = 1
-    while (slot := slot_at(tokens, place)) is not None:
-        kind, slots[kind], place = slot
-    return (tokens[0].text, slots) if place == len(tokens) else None
+    index = 1
+    while (slot := slot_at(tokens, index)) is not None:
+        kind, slots[kind], index = slot
+    return (tokens[0].text, slots) if index == len(tokens) else None
 
 
 def _lines(tokens: Sequence[Token]) -> list[Tokens]:
@@ -228,21 +228,21 @@ def _lines(tokens: Sequence[Token]) -> list[Tokens]:
 
 def _opened_system(sentence: Tokens) -> tuple[System, Tokens] | None:
     """Return the system that `solve a, b:` or `\\arg\\min_{a, b}` opens, and what follows that."""
-    place = next((place for place, token in enumerate(sentence) if token.text in _SYSTEMS), None)
-    if place is None:
+    index = next((index for index, token in enumerate(sentence) if token.text in _SYSTEMS), None)
+    if index is None:
         return None
-    if (slot := slot_at(sentence, place + 1)) is not None and slot[0] == "_":
+    if (slot := slot_at(sentence, index + 1)) is not None and slot[0] == "_":
         items = slot[1]
         rest = sentence[slot[2] :]
     else:
-        listed = split(sentence[place + 1 :], ":")[0]
+        listed = split(sentence[index + 1 :], ":")[0]
         items = split(listed, ",")
-        rest = sentence[place + len(listed) + 2 :]
+        rest = sentence[index + len(listed) + 2 :]
     if is_sign((*rest, Token("end", ""))[0], "*"):
         rest = rest[1:]
     if not rest or not all(map(names_in, items)):
         raise DerivationError("the unknowns or the equations are missing; write as in `solve g, s: ... = 0, ... = 0`")
-    return System([names_in(item)[0] for item in items], [], sentence[place].text != "solve"), rest
+    return System([names_in(item)[0] for item in items], [], sentence[index].text != "solve"), rest
 
 
 def _add(found: Statements, clause: Tokens) -> None:

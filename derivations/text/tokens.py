@@ -136,11 +136,11 @@ def _name_tokens(written: str, known: Collection[str]) -> Iterator[Token]:
 
 def matches_in(text: str, pattern: re.Pattern[str]) -> Iterator[re.Match[str]]:
     """Yield the matches that cover the text from end to end."""
-    place = 0
-    while place < len(text):
-        if (found := pattern.match(text, place)) is None:
-            raise DerivationError(f"the formula holds {text[place]!r}, which has no meaning here; remove it")
-        place = found.end()
+    index = 0
+    while index < len(text):
+        if (found := pattern.match(text, index)) is None:
+            raise DerivationError(f"the formula holds {text[index]!r}, which has no meaning here; remove it")
+        index = found.end()
         yield found
 
 

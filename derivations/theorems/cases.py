@@ -14,7 +14,7 @@ from tailproof.derivations.algebra.points import numerical
 from tailproof.derivations.algebra.removable import continuous
 from tailproof.derivations.errors import DerivationError
 from tailproof.derivations.symbols import rho
-from tailproof.derivations.theorems.laws import Law, Stretch, derive
+from tailproof.derivations.theorems.laws import InfluenceSegment, Law, derive
 from tailproof.derivations.theorems.linear import At, Over
 from tailproof.derivations.theorems.nodes import gamma
 from tailproof.derivations.theorems.tails import ANY, ANY_POSITIVE, HEAVY, Tail
@@ -61,7 +61,7 @@ class Case:
 
     def reach(self, point: Values) -> float:
         """Return the rank, over k, of the lowest order statistic that the estimator uses."""
-        return value_at(self.law.stretches[-1].high, point)
+        return value_at(self.law.segments[-1].high, point)
 
     def shown(self, name: str, formula: sp.Expr) -> sp.Expr:
         """Return one of the law's formulas as users get it: right at its removable singularities, or numerical."""
@@ -103,7 +103,7 @@ def _renamed(value: Any, names: Mapping[sp.Symbol, sp.Symbol]) -> Any:
     """Return a law, or any part of one, with other symbols."""
     if isinstance(value, sp.Basic):
         return value.xreplace(names)
-    if isinstance(value, Law | Stretch | At | Over):
+    if isinstance(value, Law | InfluenceSegment | At | Over):
         return type(value)(*(_renamed(getattr(value, part.name), names) for part in fields(value)))
     if isinstance(value, dict):
         return {_renamed(key, names): _renamed(item, names) for key, item in value.items()}
@@ -137,7 +137,7 @@ def cases_of(
     if cases and cases[-1].tail == ANY_POSITIVE and cases[-1].law.unit != 1:
         failures["gamma > 0"] = DerivationError('its error is relative to a heavy tail\'s level; use domain="heavy"')
         cases.pop()
-    if len(cases) == 2 and (cases[0].law.unit != 1 or cases[0].law.slowing != cases[1].law.slowing):
+    if len(cases) == 2 and (cases[0].law.unit != 1 or cases[0].law.rate_factor != cases[1].law.rate_factor):
         failures["gamma <= 0"] = DerivationError("there it has another limit, and another rate")
         cases.pop(0)
     if not cases:

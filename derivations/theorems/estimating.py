@@ -12,7 +12,10 @@ from tailproof.derivations.algebra.deadline import SECONDS, attempt, checked_sec
 from tailproof.derivations.algebra.expressions import namesakes
 from tailproof.derivations.algebra.points import (
     AGREEMENT,
+    DIGITS,
     ENOUGH_POINTS,
+    ROUNDING,
+    Number,
     Point,
     agrees,
     as_numbers,
@@ -21,7 +24,7 @@ from tailproof.derivations.algebra.points import (
 )
 from tailproof.derivations.algebra.removable import continuous, plain
 from tailproof.derivations.audit.claims import LAMBDA_VALUES, Checkable, Part, Target
-from tailproof.derivations.audit.quadrature import DIGITS, ROUNDING, Diverges, Number, PointLaw, Unreliable, law_at
+from tailproof.derivations.audit.quadrature import Diverges, PointLaw, Unreliable, law_at
 from tailproof.derivations.audit.quantities.conventions import OF_A_RELEASED_BIAS, OF_A_VARIANCE
 from tailproof.derivations.audit.quantities.quantity import Quantity
 from tailproof.derivations.errors import DerivationError

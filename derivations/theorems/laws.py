@@ -28,7 +28,7 @@ from tailproof.derivations.theorems.nodes import (
     outermost,
     parameters_of,
 )
-from tailproof.derivations.theorems.tails import Tail, level, place, second_order, spread
+from tailproof.derivations.theorems.tails import Tail, level, relative_rank, second_order, spread
 
 distance = sp.Symbol("log_d", real=True)  # the log of the ratio by which an estimator extrapolates, such as k / (n p)
 _TRIAL_PARAMETERS = (0.6137, 1.7319, 0.2371, 2.6173)
@@ -43,7 +43,7 @@ _NO_NOISE = "the estimator has no noise of the order 1/sqrt(k), so its limit is 
 
 
 @dataclass(frozen=True)
-class Stretch:
+class InfluenceSegment:
     """The influence of one observation, as a function of its place between two ends."""
 
     low: sp.Expr
@@ -53,7 +53,7 @@ class Stretch:
 
 @dataclass(frozen=True)
 class Law:
-    """sqrt(k) `slowing` (estimate - limit) / `unit` tends to a normal law with the mean lambda `bias`.
+    """sqrt(k) `rate_factor` (estimate - limit) / `unit` tends to a normal law with the mean lambda `bias`.
 
     `finite` holds the variance and bias before the `distance` grows, and `shift` is the bias per unit of
     a(n/k) / U(n/k). The bias is None where the rate is sqrt(k) A(n/k), as it then needs a third order.
@@ -61,14 +61,14 @@ class Law:
 
     limit: sp.Expr
     unit: sp.Expr
-    slowing: sp.Expr
+    rate_factor: sp.Expr
     variance: sp.Expr
     bias: sp.Expr | None
     finite: tuple[sp.Expr, sp.Expr | None]
     shift: sp.Expr | None
     is_shift_free: bool
     ratio: sp.Expr  # in k and n or in the level, whose log is the distance
-    stretches: tuple[Stretch, ...]
+    segments: tuple[InfluenceSegment, ...]
     weights: Weights
     statistics: dict[sp.Expr, sp.Expr]
     roots: dict[Root, tuple[sp.Expr, ...]]
@@ -176,12 +176,12 @@ class _Derivation:
         bias = weights.get(second_order, sp.S.Zero)
         for source, weight in weights.items():
             if isinstance(source, At):
-                bias += weight * self._tail.drift.xreplace({place: source.where})
+                bias += weight * self._tail.drift.xreplace({relative_rank: source.where})
             elif isinstance(source, Over):
-                bias += integral(weight * self._tail.drift, place, source.low, source.high, self._reference)
+                bias += integral(weight * self._tail.drift, relative_rank, source.low, source.high, self._reference)
         return bias
 
-    def _stretches(self, weights: Weights) -> Iterator[Stretch]:
+    def _segments(self, weights: Weights) -> Iterator[InfluenceSegment]:
         """An observation at some place raises every order statistic below it: W(t) counts those above t."""
         reference = self._reference
         atoms = {source.where: weight for source, weight in weights.items() if isinstance(source, At)}
@@ -189,15 +189,15 @@ class _Derivation:
         ends = [sp.S.Zero, *atoms, *(end for source in densities for end in (source.low, source.high))]
         deeper = sp.Dummy(positive=True)
         for low, high in pairwise(reference.in_order(ends)):
-            with reference.between(place, low, high):
-                here = reference.value(place)
+            with reference.between(relative_rank, low, high):
+                here = reference.value(relative_rank)
                 parts = [weight / where for where, weight in atoms.items() if reference.value(where) > here]
                 for source, weight in densities.items():
                     if reference.value(source.high) > here:
-                        start = source.low if reference.value(source.low) > here else place
-                        density = (weight / place).xreplace({place: deeper})
+                        start = source.low if reference.value(source.low) > here else relative_rank
+                        density = (weight / relative_rank).xreplace({relative_rank: deeper})
                         parts.append(integral(density, deeper, start, source.high, reference))
-                yield Stretch(low, high, in_powers(sp.Add(*parts), place, reference))
+                yield InfluenceSegment(low, high, in_powers(sp.Add(*parts), relative_rank, reference))
 
     def _without(self, expression: sp.Expr, *symbols: sp.Symbol) -> sp.Expr:
         """Return the expression without those symbols that it only seems to depend on."""
@@ -207,7 +207,7 @@ class _Derivation:
     def _tidied(self, source: Source, weight: sp.Expr) -> tuple[Source, sp.Expr]:
         with within(source, self._reference):
             weight = self._without(weight.xreplace(_SIZES), distance)
-            return moved(source, _SIZES), in_powers(weight, place, self._reference)
+            return moved(source, _SIZES), in_powers(weight, relative_rank, self._reference)
 
     def _in_unit(self, linear: Linear) -> tuple[sp.Expr, Weights]:
         """Return what the error is divided by, so that its law is free of the threshold, and its weights then."""
@@ -262,7 +262,7 @@ class _Derivation:
 
     def law(self) -> Law:
         reference = self._reference
-        linear, slowing = self._first_order()
+        linear, rate_factor = self._first_order()
         is_shift_free = self._tail.has_own_scale and not self._depends(linear.weights, level)
         shift = None
         if self._tail.has_own_scale and not is_shift_free:
@@ -275,8 +275,8 @@ class _Derivation:
         if math.isnan(reference.value(limit)):
             raise BadPoint("the estimator's limit is not a finite real number; check its signs and its sums")
         unit, weights = self._in_unit(replace(linear, limit=limit))
-        stretches = tuple(self._stretches(weights))
-        squares = (integral(part.influence**2, place, part.low, part.high, reference) for part in stretches)
+        segments = tuple(self._segments(weights))
+        squares = (integral(part.influence**2, relative_rank, part.low, part.high, reference) for part in segments)
         variance = neat(self._without(sp.Add(*squares), distance))
         if math.isnan(reference.value(variance)):
             raise BadPoint(
@@ -284,22 +284,22 @@ class _Derivation:
             )
         if reference.is_zero(variance):
             raise DerivationError(_NO_NOISE)
-        bias = neat(self._without(self._bias(weights), distance)) if slowing == 1 else None
+        bias = neat(self._without(self._bias(weights), distance)) if rate_factor == 1 else None
         finite = (variance, bias)
         if variance.has(distance):
-            slowing, variance, bias = self._as_distance_grows(variance, sp.S(bias or 0))
+            rate_factor, variance, bias = self._as_distance_grows(variance, sp.S(bias or 0))
         known = {self._tail.index, *parameters_of(self._definition), rho}
         return Law(
             limit=limit.xreplace({_ROWS_PER_K: n / k}),
             unit=unit.xreplace({_ROWS_PER_K: n / k}),
-            slowing=slowing,
+            rate_factor=rate_factor,
             variance=variance,
             bias=bias,
             finite=finite,
             shift=shift and neat(shift),
             is_shift_free=is_shift_free,
             ratio=self._ratio,
-            stretches=stretches,
+            segments=segments,
             weights=weights,
             statistics=self._statistics(),
             roots=self._lineariser.roots,

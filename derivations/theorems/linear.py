@@ -11,7 +11,7 @@ import sympy as sp
 from tailproof.derivations.algebra.powers import integral
 from tailproof.derivations.algebra.reference import Reference
 from tailproof.derivations.errors import DerivationError
-from tailproof.derivations.theorems.tails import place
+from tailproof.derivations.theorems.tails import relative_rank
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Slope:
 
 @dataclass(frozen=True)
 class Over:
-    """The noise between two places. Its weight is a density in `place`."""
+    """The noise between two places. Its weight is a density in `relative_rank`."""
 
     low: sp.Expr
     high: sp.Expr
@@ -65,16 +65,16 @@ def moved(source: Source, values: dict[sp.Symbol, sp.Expr]) -> Source:
 
 
 def within(source: Source, reference: Reference) -> AbstractContextManager[None]:
-    """Give `place` a value at which a density is meant."""
-    return reference.between(place, source.low, source.high) if isinstance(source, Over) else nullcontext()
+    """Give `relative_rank` a value at which a density is meant."""
+    return reference.between(relative_rank, source.low, source.high) if isinstance(source, Over) else nullcontext()
 
 
 def _line(where: sp.Expr, index: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
-    """Return the slope of a place in the index, and the index at which it is `place`."""
+    """Return the slope of a place in the index, and the index at which it is `relative_rank`."""
     slope = sp.expand(where.diff(index))
     if index in slope.free_symbols:
         raise DerivationError("a rank or a sum's end is not linear in an index; write it as in 2i or k - i")
-    return slope, (place - where.xreplace({index: 0})) / slope
+    return slope, (relative_rank - where.xreplace({index: 0})) / slope
 
 
 class Summing:
@@ -114,7 +114,7 @@ class Summing:
         """Swap the order of two sums, between each two corners of the region that they cover."""
         reference = self._reference
         for start, end in pairwise(reference.in_order([*self._at_ends(source.low), *self._at_ends(source.high)])):
-            with reference.between(place, start, end):
+            with reference.between(relative_rank, start, end):
                 lows, highs = [self._ends[0]], [self._ends[1]]
                 for side, edge in ((1, source.low), (-1, source.high)):
                     if self._index in edge.free_symbols:

@@ -10,9 +10,9 @@ from tailproof.derivations.algebra.conditions import guarded, hold_at, simplifie
 from tailproof.derivations.algebra.deadline import SECONDS, attempt, checked_seconds, finish_within
 from tailproof.derivations.algebra.exact import tidy
 from tailproof.derivations.algebra.expressions import require_expression
-from tailproof.derivations.algebra.points import ENOUGH_POINTS, agrees, as_numbers, numerical, trial_points
+from tailproof.derivations.algebra.points import DIGITS, ENOUGH_POINTS, agrees, as_numbers, numerical, trial_points
 from tailproof.derivations.algebra.removable import continuous
-from tailproof.derivations.audit.quadrature import DIGITS, Diverges, Unreliable, mean_at
+from tailproof.derivations.audit.quadrature import Diverges, Unreliable, mean_at
 from tailproof.derivations.errors import DerivationError
 from tailproof.derivations.papers import pareto
 from tailproof.derivations.symbols import eta, log_z, position

@@ -4,6 +4,7 @@ from typing import Any
 
 import sympy as sp
 
+from tailproof.derivations.algebra.nodes import Node, Ranging
 from tailproof.derivations.errors import DerivationError
 from tailproof.derivations.symbols import n
 
@@ -12,16 +13,6 @@ k = sp.Symbol("k", positive=True)
 beta = sp.Symbol("beta", real=True)  # beside rho, the scale of the bias: A(t) = gamma beta t^rho
 # An index is named by how many sums lie within its own, so that equal statistics are equal expressions.
 INDICES = sp.symbols("i j l h", positive=True)
-
-
-class Node(sp.Expr):
-    """A real quantity that SymPy leaves as it is."""
-
-    is_commutative = True
-    is_real = True
-
-    def __new__(cls, *arguments: object) -> "Node":
-        return super().__new__(cls, *map(sp.S, arguments))
 
 
 class Order(Node):
@@ -33,7 +24,7 @@ class Order(Node):
     def rank(self) -> sp.Expr:
         return self.args[0]
 
-    def _place(self, printer: Any) -> str:
+    def _index(self, printer: Any) -> str:
         steps = 1 - self.rank
         if steps == 0:
             return "n"
@@ -41,30 +32,10 @@ class Order(Node):
         return f"n - {text[1:].lstrip()}" if text.startswith("-") else f"n + {text}"
 
     def _sympystr(self, printer: Any) -> str:
-        return f"X[{self._place(printer)}]"
+        return f"X[{self._index(printer)}]"
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
-        return f"X_{{{self._place(printer)},n}}" + (f"^{{{exp}}}" if exp else "")
-
-
-class Ranging(Node):
-    """A body, with an index that runs between two ends."""
-
-    @property
-    def body(self) -> sp.Expr:
-        return self.args[0]
-
-    @property
-    def index(self) -> sp.Symbol:
-        return self.args[1]
-
-    @property
-    def ends(self) -> tuple[sp.Expr, sp.Expr]:
-        return self.args[2:]
-
-    @property
-    def free_symbols(self) -> set[sp.Symbol]:
-        return (self.body.free_symbols - {self.index}) | sp.Tuple(*self.ends).free_symbols
+        return f"X_{{{self._index(printer)},n}}" + (f"^{{{exp}}}" if exp else "")
 
 
 class Total(Ranging):

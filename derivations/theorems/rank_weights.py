@@ -5,7 +5,8 @@ import sympy as sp
 from tailproof.core.precision import digits
 from tailproof.derivations.algebra.exact import tidy
 from tailproof.derivations.algebra.expressions import require_expression
-from tailproof.derivations.audit.quadrature import DIGITS, sign_changes
+from tailproof.derivations.algebra.points import DIGITS
+from tailproof.derivations.audit.quadrature import sign_changes
 from tailproof.derivations.errors import DerivationError
 from tailproof.derivations.papers import pareto
 from tailproof.derivations.symbols import eta, log_z, position, z

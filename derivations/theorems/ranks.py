@@ -7,7 +7,7 @@ the slope of the joint tail in that margin, off the joint count. Where eta < 1 t
 import sympy as sp
 
 from tailproof.derivations.theorems.laws import Law
-from tailproof.derivations.theorems.tails import place
+from tailproof.derivations.theorems.tails import relative_rank
 
 limit_mass = sp.Symbol("l", positive=True)  # the chance that one column is extreme, given that the other is
 shares = sp.symbols("c_x c_y", nonnegative=True)  # of the joint tail in which that column is the less extreme one
@@ -33,4 +33,6 @@ def ranked_variance(variance: sp.Expr) -> sp.Expr:
 
 def is_like_hill(law: Law) -> bool:
     """Whether the influence is linear in the log excess, so that each overlap is just the variance."""
-    return len(law.stretches) == 1 and not sp.expand(place * law.stretches[0].influence.diff(place)).has(place)
+    return len(law.segments) == 1 and not sp.expand(relative_rank * law.segments[0].influence.diff(relative_rank)).has(
+        relative_rank
+    )

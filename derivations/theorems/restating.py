@@ -8,11 +8,13 @@ from tailproof.derivations.audit.quantities.quantity import Convention
 from tailproof.derivations.symbols import rho
 from tailproof.derivations.theorems.cases import Case
 from tailproof.derivations.theorems.nodes import gamma
-from tailproof.derivations.theorems.tails import ANY_POSITIVE, HEAVY, dutang_unit, place
+from tailproof.derivations.theorems.tails import ANY_POSITIVE, HEAVY, dutang_unit, relative_rank
 
 # For gamma > 0, a bias per unit of the heavy domain's A(n/k) over the same bias per unit of the other domain's.
 _HEAVY_OVER_ALL = sp.factor(
-    (HEAVY.drift.diff(place) / ANY_POSITIVE.drift.diff(place)).subs({place: 1, HEAVY.index: gamma})
+    (HEAVY.drift.diff(relative_rank) / ANY_POSITIVE.drift.diff(relative_rank)).subs(
+        {relative_rank: 1, HEAVY.index: gamma}
+    )
 )
 
 
@@ -35,7 +37,7 @@ def _times(name: str, factor: sp.Expr) -> Convention:
 
 def _multiples(case: Case, part: str) -> list[Convention]:
     """A paper's k is one of the ranks that its estimator uses, so no other multiple is an excuse."""
-    ends = (stretch.high for stretch in case.law.stretches if stretch.high.is_Rational and stretch.high != 1)
+    ends = (segment.high for segment in case.law.segments if segment.high.is_Rational and segment.high != 1)
     return [_times(f"if the paper's k is {end} times that of the definition", at_multiple(part, end)) for end in ends]
 
 
@@ -65,7 +67,7 @@ def _other_biases(case: Case) -> list[Convention]:
     if shift is not None and not is_numerical(shift):
         name = "as the bias that a shift of the data makes, where that outweighs A(n/k)"
         others += [Convention(name, lambda _: shift), Convention(name, lambda _: -shift)]
-    if law.unit != 1 and law.slowing == 1:
+    if law.unit != 1 and law.rate_factor == 1:
         others.append(Convention("if the estimate is centred at its value in the population", lambda _: sp.S.Zero))
     return others
 

@@ -12,7 +12,7 @@ from tailproof.derivations.papers.pareto import log_excess_shift
 from tailproof.derivations.symbols import eta, log_z, rho
 from tailproof.derivations.theorems.nodes import gamma
 
-place = sp.Symbol("t", positive=True)  # a rank from the top, over k
+relative_rank = sp.Symbol("t", positive=True)  # a rank from the top, over k
 level = sp.Symbol("U(n/k)", positive=True)
 spread = sp.Symbol("a(n/k)", positive=True)
 second_order = sp.Symbol("A(n/k)", real=True)
@@ -20,7 +20,7 @@ second_order = sp.Symbol("A(n/k)", real=True)
 
 @dataclass(frozen=True)
 class Tail:
-    """The order statistic at `place`, to first order, and the values of gamma at which a derivation is tried."""
+    """The order statistic of rank k t, to first order, and the values of gamma at which a derivation is tried."""
 
     index: sp.Symbol  # gamma, with what is known of its sign
     quantile: sp.Expr
@@ -34,28 +34,28 @@ class Tail:
         return self.scale == spread
 
     def at(self, where: sp.Expr) -> sp.Expr:
-        return self.quantile.xreplace({place: where})
+        return self.quantile.xreplace({relative_rank: where})
 
     def at_level(self, value: sp.Expr) -> "Tail":
         return replace(self, quantile=self.quantile.xreplace({level: value}), scale=self.scale.xreplace({level: value}))
 
     def slope_at(self, where: sp.Expr) -> sp.Expr:
         """Return the quantile's slope in the depth."""
-        return _slope(self.quantile).xreplace({place: where})
+        return _slope(self.quantile).xreplace({relative_rank: where})
 
 
 def _slope(function: sp.Expr) -> sp.Expr:
-    return sp.powsimp(-place * function.diff(place))
+    return sp.powsimp(-relative_rank * function.diff(relative_rank))
 
 
 def _box_cox(power: sp.Expr) -> sp.Expr:
-    return (place**-power - 1) / power
+    return (relative_rank**-power - 1) / power
 
 
 def _heavy() -> Tail:
-    quantile = level * place**-eta
+    quantile = level * relative_rank**-eta
     drift = _box_cox(rho) / _slope(sp.log(quantile))
-    return Tail(eta, quantile, drift, _slope(quantile).subs(place, 1), (0.1373, 0.0137, 0.7319, 2.317))
+    return Tail(eta, quantile, drift, _slope(quantile).subs(relative_rank, 1), (0.1373, 0.0137, 0.7319, 2.317))
 
 
 def _any() -> Tail:
@@ -69,7 +69,7 @@ def _any_without_shift() -> Tail:
     second = (_box_cox(eta + rho) + 1 / (eta + rho) - _box_cox(eta) - 1 / eta) / rho
     drift = sp.expand(second / _slope(_box_cox(eta)))
     # A constant change of depth is a change of scale, so it is taken out as in HEAVY.
-    return Tail(eta, HEAVY.quantile, drift - drift.subs(place, 1), HEAVY.scale, HEAVY.trial_indices)
+    return Tail(eta, HEAVY.quantile, drift - drift.subs(relative_rank, 1), HEAVY.scale, HEAVY.trial_indices)
 
 
 HEAVY = _heavy()
@@ -80,5 +80,5 @@ ANY_POSITIVE = _any_without_shift()
 @cache
 def dutang_unit(index: sp.Symbol) -> sp.Expr:
     """Return a bias in the unit of Dutang et al. (2014), over the same bias per unit of the heavy domain's A(n/k)."""
-    ours = HEAVY.index * HEAVY.drift.xreplace({place: sp.exp(-log_z / eta)})
+    ours = HEAVY.index * HEAVY.drift.xreplace({relative_rank: sp.exp(-log_z / eta)})
     return sp.cancel((log_excess_shift().diff(log_z) / ours.diff(log_z)).subs(log_z, 0)).xreplace({eta: index})

@@ -193,7 +193,7 @@ def _of_theorem(found: Theorem, grids: Mapping[str, Floats], is_heavy: bool) -> 
             return (
                 derivation.at(lambda case: case.law.variance, point),
                 derivation.at(lambda case: sp.S(case.law.bias) * (heavy_unit(case) if is_heavy else 1), point),
-                derivation.at(lambda case: case.law.stretches[-1].high, point),
+                derivation.at(lambda case: case.law.segments[-1].high, point),
             )
 
         yield _Entry(found.name + words, law)

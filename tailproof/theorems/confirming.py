@@ -24,7 +24,7 @@ _SMALL_SECOND_ORDER = 1e-4  # for a law whose rate is sqrt(k) A(n/k)
 def _measured(population: Population) -> Measured:
     """Return the law by differences, in the unit and at the rate of the derived one."""
     law = population.case.law
-    base = _SMALL_SECOND_ORDER if law.slowing == second_order else 0.0
+    base = _SMALL_SECOND_ORDER if law.rate_factor == second_order else 0.0
     found = measure(population.estimates, population.quantile, population.k, population.n, base)
     unit = population.value(law.unit)
     return Measured(found.limit / unit, found.variance * ((base or 1) / unit) ** 2, 0.0 if base else found.bias / unit)

@@ -54,7 +54,9 @@ def measure(code: Code, quantile: Quantile, k: float, n: float, second_order: fl
     """Return the law on an ideal sample. Where A(n/k) is not 0, every disturbance is small beside it."""
     step = _STEP * (second_order or 1)
     base = np.array([second_order])
-    still = Ideal(lambda place: quantile(-np.log(place), base), k, n, np.exp(np.arange(0, np.log(n), _BLOCK)))
+    still = Ideal(
+        lambda relative_rank: quantile(-np.log(relative_rank), base), k, n, np.exp(np.arange(0, np.log(n), _BLOCK))
+    )
     limit = code(still, base).item()
     edges = _block_edges(still.seen, k, n)
     # Each pair of cases moves one thing up and down: the depth by a power that rises through one block, then every
@@ -68,10 +70,10 @@ def measure(code: Code, quantile: Quantile, k: float, n: float, second_order: fl
     widths = np.diff(edges)[block]
     moves[:-4] *= np.minimum(widths[:-4], 1)  # a narrow block takes a smaller move, which keeps the order
 
-    def disturbed(place: Floats) -> Floats:
-        log_place = np.log(place)
-        share = np.clip((edges[block + 1] - log_place) / widths, 0, 1)
-        return quantile(-log_place + moves * is_depth * share**degree, second_orders)
+    def disturbed(relative_rank: Floats) -> Floats:
+        log_rank = np.log(relative_rank)
+        share = np.clip((edges[block + 1] - log_rank) / widths, 0, 1)
+        return quantile(-log_rank + moves * is_depth * share**degree, second_orders)
 
     beyond = np.exp(np.arange(edges[-1], np.log(n / k), _BLOCK))
     estimates = code(Ideal(disturbed, k, n, k * np.r_[np.exp(edges), beyond[1:]]), second_orders)

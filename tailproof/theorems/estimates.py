@@ -78,7 +78,7 @@ def estimates_on(derivation: Derivation, sample: Observed, parameters: Mapping[s
         variance = derivation.at(lambda case: case.law.finite[0], point)
         unit = np.abs(value if law.is_relative else on_arrays(law.unit, point))
         error = unit * np.sqrt(variance / sample.k)
-    is_known = np.isfinite(error) & (law.slowing != second_order)
+    is_known = np.isfinite(error) & (law.rate_factor != second_order)
     return Estimates(value, np.where(np.isnan(value), np.nan, np.where(is_known, error, np.inf)), index)
 
 

@@ -158,7 +158,7 @@ def _warn_of_estimates(derivation: Derivation, values: Floats, ms: Integers, fou
         if failed.all():
             raise InputError(message)
         notes.warn(message, FitWarning)
-    if derivation.cases[0].law.slowing == second_order:
+    if derivation.cases[0].law.rate_factor == second_order:
         notes.warn(
             "the rate holds A(n/k), which the data do not give, so there is no interval; compare several m", FitWarning
         )

@@ -18,7 +18,7 @@ from tailproof.derivations.theorems import ranks
 from tailproof.derivations.theorems.cases import Case
 from tailproof.derivations.theorems.nodes import gamma
 from tailproof.derivations.theorems.restating import at_multiple, heavy_unit
-from tailproof.derivations.theorems.tails import dutang_unit, place
+from tailproof.derivations.theorems.tails import dutang_unit, relative_rank
 from tailproof.theorems.derivation import Derivation, Point, derivation_of, on_arrays
 from tailproof.theorems.estimates import values_on
 from tailproof.theorems.samples import Observed, OutsideSample
@@ -33,11 +33,11 @@ def _for_eta(derivation: Derivation) -> Derivation:
     """Return the derivation that serves as a method, in which a known rho has become an assumed one."""
     definition = derivation.definition
     law = derivation.cases[0].law
-    if law.limit != gamma or law.slowing != 1 or 1 not in derivation.cases[0].signs:
+    if law.limit != gamma or law.rate_factor != 1 or 1 not in derivation.cases[0].signs:
         raise InputError(f"a method for eta must tend to gamma for gamma > 0, and this tends to {law.limit}; use `fit`")
     if others := [str(symbol) for symbol in definition.parameters if symbol not in (alpha, rho)]:
         raise InputError(f"the estimator holds {', '.join(others)}; give it a number, or call it alpha or rho")
-    if not law.stretches[-1].high.is_number:
+    if not law.segments[-1].high.is_number:
         raise InputError("the estimator's lowest order statistic varies with its parameters; give them numbers")
     if rho not in definition.parameters:
         return derivation
@@ -46,11 +46,11 @@ def _for_eta(derivation: Derivation) -> Derivation:
 
 
 def _influence(derivation: Derivation, point: Point) -> Floats:
-    """Return the influence of one observation at `place`, which is 0 below the lowest order statistic."""
+    """Return the influence of one observation at `relative_rank`, which is 0 below the lowest order statistic."""
     found = np.zeros(np.broadcast_shapes(*map(np.shape, point.values())))
-    for stretch in reversed(derivation.cases[0].law.stretches):
-        is_within = point[place] <= on_arrays(stretch.high, point)
-        found = np.where(is_within, on_arrays(stretch.influence, point), found)
+    for segment in reversed(derivation.cases[0].law.segments):
+        is_within = point[relative_rank] <= on_arrays(segment.high, point)
+        found = np.where(is_within, on_arrays(segment.influence, point), found)
     return found
 
 
@@ -59,7 +59,7 @@ def limits_of(derivation: Derivation) -> Limits:
     """Return the law for m excesses, where m is the rank of the lowest order statistic that the estimator uses."""
     derivation = _for_eta(derivation)
     case = derivation.cases[0]
-    reach = case.law.stretches[-1].high
+    reach = case.law.segments[-1].high
 
     def point(eta: Any, tuning: Any, assumed: Any, true: Any = -1.0) -> dict[sp.Symbol, Any]:
         values = np.broadcast_arrays(eta, tuning, np.negative(assumed), true)
@@ -74,7 +74,7 @@ def limits_of(derivation: Derivation) -> Limits:
 
     def influence(log_excess: Any, eta: Any, *settings: Any) -> tuple[Floats]:
         where = float(reach) * np.exp(-np.clip(log_excess / eta, 1e-12, 700))
-        return (float(reach) * _influence(derivation, {**point(eta, *settings), place: where}),)
+        return (float(reach) * _influence(derivation, {**point(eta, *settings), relative_rank: where}),)
 
     return Limits(
         variance=variance,
@@ -124,7 +124,7 @@ def ranked_variance(derivation: Derivation, model: Model, parameters: Point) -> 
         return variance
     places = derivation.cases[0].reach(point) * np.exp(-_DEPTHS)
     middles = (_RATIOS[1:] + _RATIOS[:-1]) / 2
-    influences = _influence(derivation, {**point, place: np.r_[1, middles][:, None] * places})
+    influences = _influence(derivation, {**point, relative_rank: np.r_[1, middles][:, None] * places})
     by_ratio = influences[1:] @ (influences[0] * places) * (_DEPTHS[1] - _DEPTHS[0])
     values = {ranks.limit_mass: 2 - float(model.stdf(1, 1))}
     for side, (share, overlap) in enumerate(zip(ranks.shares, ranks.overlaps, strict=True)):

@@ -47,10 +47,10 @@ class Observed(Sample):
 
     def order(self, rank: Floats) -> Floats:
         """A rank such as k/4 is rounded down, as papers do with [k/4]."""
-        places = np.floor(rank + _SLACK).astype(int) - 1
-        if places.min() < 0 or places.max() >= len(self.values):
+        rows = np.floor(rank + _SLACK).astype(int) - 1
+        if rows.min() < 0 or rows.max() >= len(self.values):
             raise OutsideSample
-        return self.values[places, np.arange(self.values.shape[1])]
+        return self.values[rows, np.arange(self.values.shape[1])]
 
     def terms(self, low: Floats, high: Floats, gaps: Sequence[Gap]) -> tuple[Floats, Floats]:
         """Where an end is not whole, the last term counts in part, so that 1/(k/2) stays the factor of a mean."""
@@ -102,9 +102,9 @@ class Ideal(Sample):
         changes = is_above[1:] != is_above[:-1]
         if not changes.any():
             return []
-        places = [changes.argmax(axis=0), len(changes) - 1 - changes[::-1].argmax(axis=0)]
-        place = np.stack(places if changes.sum(axis=0).max() > 1 else places[:1])
-        left, right = (np.take_along_axis(indices, place + side, axis=0) for side in (0, 1))
+        rows = [changes.argmax(axis=0), len(changes) - 1 - changes[::-1].argmax(axis=0)]
+        change = np.stack(rows if changes.sum(axis=0).max() > 1 else rows[:1])
+        left, right = (np.take_along_axis(indices, change + side, axis=0) for side in (0, 1))
         roots = root_between(gap, left, right)
         crossings = list(np.where(np.isnan(roots), left, roots))
         for crossing in crossings:

@@ -97,7 +97,7 @@ def trial_of(
     case = next((case for case in derivation.cases if case.holds_at(point)), None)
     if case is None:
         raise InputError(f"{derivation.needs}, and gamma is {point[gamma]:g}; choose other values")
-    if case.law.slowing == second_order:
+    if case.law.rate_factor == second_order:
         raise InputError(
             "at the rate sqrt(k) A(n/k) no sample of a usual size is near the limit; rely on the differences"
         )

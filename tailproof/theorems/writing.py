@@ -14,7 +14,7 @@ from tailproof.derivations.theorems.cases import Case
 from tailproof.derivations.theorems.laws import Law, distance, knows_second_order
 from tailproof.derivations.theorems.linear import At, Over, Source
 from tailproof.derivations.theorems.nodes import Root, Total, gamma, k, outermost
-from tailproof.derivations.theorems.tails import HEAVY, place, second_order
+from tailproof.derivations.theorems.tails import HEAVY, relative_rank, second_order
 from tailproof.theorems.derivation import Derivation
 
 _LONGEST_SHOWN = 150  # operations, in a formula that holds an integral
@@ -88,7 +88,7 @@ def in_k_and_n(formula: sp.Expr, law: Law) -> sp.Expr:
 
 
 def rate_of(law: Law) -> sp.Expr:
-    return sp.sqrt(k) * in_k_and_n(law.slowing, law)
+    return sp.sqrt(k) * in_k_and_n(law.rate_factor, law)
 
 
 def _names(definition: sp.Expr) -> dict[sp.Expr, sp.Symbol]:
@@ -158,7 +158,7 @@ def _weight(source: Source, weight: sp.Expr) -> Line:
     if isinstance(source, At):
         return Line(sp.Function("mass")(source.where), weight)
     if isinstance(source, Over):
-        return Line(_w(place), weight, where=(source.low, source.high))
+        return Line(_w(relative_rank), weight, where=(source.low, source.high))
     return Line("the weight of A(n/k) itself", weight)
 
 
@@ -167,7 +167,7 @@ def _steps(case: Case, definition: sp.Expr) -> Iterator[Passage]:
     tail = case.tail
     own = {tail.index: gamma}
     noise = sp.Symbol("e(t)")
-    change = _W(place) / (place * sp.sqrt(k)) + second_order * sp.Symbol("b(t)")
+    change = _W(relative_rank) / (relative_rank * sp.sqrt(k)) + second_order * sp.Symbol("b(t)")
     yield Passage(
         "The order statistic of rank kt from the top is Q(t), but for a small change e(t) in -log t, "
         "where W is a Brownian motion:",
@@ -193,11 +193,14 @@ def _steps(case: Case, definition: sp.Expr) -> Iterator[Passage]:
     yield Passage("To first order the error is the integral of e(t) against these masses and densities:", weights)
     yield Passage(
         "Its noise is the integral of G dW over sqrt(k), where G(t) adds up the weights beyond t, each over its place:",
-        [Line(_G(place), in_k_and_n(part.influence, law), where=(part.low, part.high)) for part in law.stretches],
+        [
+            Line(_G(relative_rank), in_k_and_n(part.influence, law), where=(part.low, part.high))
+            for part in law.segments
+        ],
     )
     closing = "The variance is the integral of G^2, and the bias is that of b against the weights."
     yield Passage(
-        closing + f" Only the leading order in {in_k_and_n(1 / law.slowing, law)} is kept." * (law.slowing != 1)
+        closing + f" Only the leading order in {in_k_and_n(1 / law.rate_factor, law)} is kept." * (law.rate_factor != 1)
     )
 
 
