@@ -34,28 +34,34 @@ def checked_seconds(seconds: object) -> float:
 
 
 class _Watch(threading.Thread):
+    """It interrupts the thread that made it. Its locks are plain ones, as an interrupt cannot break those halfway."""
+
     def __init__(self, seconds: float) -> None:
         super().__init__(daemon=True, name="tailproof deadline")
         self._watched = ctypes.c_ulong(threading.get_ident())
         self._seconds = seconds
-        self._over = threading.Event()
-        self.is_armed = True
+        self._sending = threading.Lock()
+        self._working = threading.Lock()
+        self._working.acquire()
+        self.is_armed = False
 
     def run(self) -> None:
         wait = self._seconds
-        while not self._over.wait(wait) and self.is_armed:
-            ctypes.pythonapi.PyThreadState_SetAsyncExc(self._watched, ctypes.py_object(_Interrupt))
-            wait = _AGAIN
+        while not self._working.acquire(timeout=wait):
+            with self._sending:
+                if self.is_armed:
+                    ctypes.pythonapi.PyThreadState_SetAsyncExc(self._watched, ctypes.py_object(_Interrupt))
+                    wait = _AGAIN
+
+    def drain(self) -> None:
+        """Once disarmed, wait for an interrupt that is on its way, and raise it here."""
+        with self._sending:
+            for _ in range(2):  # Python delivers an interrupt where a loop jumps back
+                continue
 
     def finish(self) -> None:
-        """An interrupt that was already on its way lands here, and is dropped."""
-        while True:
-            try:
-                self._over.set()
-                self.join()
-                return
-            except _Interrupt:
-                continue
+        self._working.release()
+        self.join()
 
 
 @exclusive
@@ -63,12 +69,14 @@ def within(seconds: float, work: Callable[[], Outcome]) -> Outcome:
     """Raises OutOfTime if the work is not done by then. Calls must not be nested."""
     precisions = mpmath.mp.prec, mp.prec
     watch = _Watch(seconds)
+    watch.start()
     try:
         try:
-            watch.start()
+            watch.is_armed = True
             return work()
         finally:
             watch.is_armed = False
+            watch.drain()
     except _Interrupt:
         raise OutOfTime from None
     finally:
