@@ -1,7 +1,10 @@
 """Exact arithmetic on rational functions, much quicker than SymPy's general simplification."""
 
+from functools import cache, lru_cache
+
 import sympy as sp
 
+from tailproof.derivations.algebra.fractions import factored
 from tailproof.derivations.symbols import alpha, eta
 
 _TILT = sp.Dummy("tilt", positive=True)
@@ -37,6 +40,22 @@ def lowest_terms(expression: sp.Expr) -> sp.Expr:
     return fraction.xreplace({dummy: term for term, dummy in unknowns.items()})
 
 
+def _in_factors(expression: sp.Expr) -> sp.Expr:
+    """One cancelled fraction in factors, treating each function or symbolic power as an unknown."""
+    expression = expression.replace(sp.exp, exp_as_power)
+    generators = _generators(expression)
+    if not generators or expression.has(sp.oo, sp.zoo, sp.nan, -sp.oo):
+        return expression
+    others = (term for term in sp.ordered(generators) if not term.is_Symbol)
+    unknowns = {term: _unknown(number) for number, term in enumerate(others)}
+    return factored(expression.xreplace(unknowns)).xreplace({dummy: term for term, dummy in unknowns.items()})
+
+
+@cache
+def _unknown(number: int) -> sp.Symbol:
+    return sp.Dummy(f"unknown_{number:04}")
+
+
 def tidy(expression: sp.Expr) -> sp.Expr:
     """Factor, keeping alpha (1 + eta) whole where the result is simple in it, as the EPD's laws are."""
     # Cuts in an unknown order make a huge fraction, and exp(1.001 / eta) a polynomial of degree 1001.
@@ -51,17 +70,16 @@ def tidy(expression: sp.Expr) -> sp.Expr:
 
 
 class _Power(sp.Function):
-    """A power that SymPy will not merge with its neighbours."""
+    """A power that SymPy will not merge with its neighbours. It is a root, so it is positive wherever it is real."""
 
-    def _eval_is_positive(self) -> bool | None:
-        return self.args[0].is_positive or None
+    is_positive = True
 
 
 def _factors(base: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
     """(root, power) of each factor known to be positive, and the rest in one piece, in lowest terms."""
     pieces = []
     rest = sp.S.One
-    for factor in sp.Mul.make_args(sp.factor(lowest_terms(base))):
+    for factor in sp.Mul.make_args(_in_factors(base)):
         root, power = factor.as_base_exp()
         if root.is_negative and power.is_Integer:
             root = -root
@@ -73,11 +91,12 @@ def _factors(base: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
     return [piece for piece in (*pieces, (lowest_terms(rest), sp.S.One)) if piece[0] != 1]
 
 
+@lru_cache(maxsize=4096)
 def _split_power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     """b^(2p - 1) as (b^p)^2 / b, with b and p in lowest terms, so that equal powers look equal."""
     product = sp.S.One
     for root, power in _factors(base):
-        if isinstance(root, _Power) and root.is_positive:
+        if isinstance(root, _Power):
             root, power = root.args[0], power * root.args[1]
         for term in sp.Add.make_args(sp.expand(lowest_terms(power * exponent))):
             count, unit = sp.factor(term).as_coeff_Mul()
@@ -91,7 +110,7 @@ def _is_root(expression: sp.Expr) -> bool:
 
 
 def _log(root: sp.Expr) -> sp.Expr:
-    is_power = isinstance(root, _Power) and root.is_positive
+    is_power = isinstance(root, _Power)
     return root.args[1] * sp.log(root.args[0]) if is_power else sp.log(root)
 
 
@@ -147,6 +166,7 @@ def _must_be_positive(expression: sp.Expr) -> set[sp.Symbol]:
     return {base for base in alone if base.is_Symbol and base.is_positive is None}
 
 
+@lru_cache(maxsize=4096)
 def tidy_powers(expression: sp.Expr) -> sp.Expr:
     """Factor an expression that holds roots, logarithms or symbolic powers."""
     if expression.is_Atom:
@@ -154,11 +174,10 @@ def tidy_powers(expression: sp.Expr) -> sp.Expr:
     if positive := {symbol: sp.Dummy(positive=True) for symbol in sp.ordered(_must_be_positive(expression))}:
         return tidy_powers(expression.xreplace(positive)).xreplace({new: old for old, new in positive.items()})
     opened = sp.expand_log(sp.expand_func(expression)).replace(sp.exp, exp_as_power)
-    fraction = lowest_terms(_without_whole_roots(_canonical(_by_primes(opened))))
-    fraction = lowest_terms(_without_whole_roots(fraction))  # multiplying out has made more of them
-    unknowns = {term: sp.Dummy() for term in sp.ordered(_generators(fraction)) if not term.is_Symbol}
-    factored = sp.factor(fraction.xreplace(unknowns))
-    return factored.xreplace({dummy: term for term, dummy in unknowns.items()}).replace(_Power, sp.Pow)
+    fraction = _without_whole_roots(_canonical(_by_primes(opened)))
+    if any(power.args[1].is_Rational for power in fraction.atoms(_Power)):
+        fraction = _without_whole_roots(lowest_terms(fraction))  # multiplying out makes more of them
+    return _in_factors(fraction).replace(_Power, sp.Pow)
 
 
 def reduces_to_zero(expression: sp.Expr) -> bool:
@@ -171,3 +190,14 @@ def reduces_to_zero(expression: sp.Expr) -> bool:
     if sp.expand(numerator.replace(_Power, lambda b, e: b**e if e.is_Rational else _Power(b, e))) == 0:
         return True
     return sp.count_ops(expression) < _LARGEST_SIMPLIFIED and sp.simplify(expression) == 0
+
+
+def cofactor(matrix: list[list[sp.Expr]], row: int, column: int) -> sp.Expr:
+    minor = [entries[:column] + entries[column + 1 :] for entries in matrix[:row] + matrix[row + 1 :]]
+    return (-1) ** (row + column) * determinant(minor)
+
+
+def determinant(matrix: list[list[sp.Expr]]) -> sp.Expr:
+    """Return Laplace's expansion as it stands. SymPy's own takes seconds to simplify it."""
+    terms = (entries[0] * cofactor(matrix, row, 0) for row, entries in enumerate(matrix))
+    return sp.Add(*terms) if matrix else sp.S.One

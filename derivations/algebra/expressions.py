@@ -4,6 +4,7 @@ import cmath
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 
 import sympy as sp
 
@@ -72,44 +73,52 @@ def namesakes(theirs: Iterable[sp.Symbol], ours: Iterable[sp.Symbol]) -> dict[sp
     return {symbol: match for symbol, match in found.items() if match != symbol}
 
 
-def _size(expression: sp.Basic, point: Mapping[sp.Symbol, sp.Expr]) -> complex:
-    if expression.is_Atom:
-        value = point.get(expression, expression)
-        return complex(value) if value.is_number and value.is_finite else cmath.nan
-    parts = [_size(part, point) for part in expression.args]
-    if expression.is_Add:
-        return sum(parts)
-    if expression.is_Mul:
-        return cmath.exp(sum(map(cmath.log, parts))) if all(parts) else 0
-    if expression.is_Pow or isinstance(expression, sp.exp | sp.gamma):
-        if abs(parts[-1]) > _LARGEST_EXPONENT_AT_A_POINT:
-            raise OverflowError
-        base = parts[0] if expression.is_Pow else cmath.e if isinstance(expression, sp.exp) else parts[0]
-        return base ** parts[-1] if base else cmath.nan
-    if isinstance(expression, sp.sinh | sp.cosh):
-        return cmath.cosh(parts[0])
-    if isinstance(expression, sp.log) and parts[0]:
-        return cmath.log(parts[0])
-    if not expression.is_Function:  # a statistic of the data, which has no size yet
-        return cmath.nan
-    return max(parts, key=abs, default=0)  # a bound, for a function that grows no faster than its arguments
+class _Measure:
+    """Rough sizes of an expression's parts at a point. Each distinct part is measured once."""
 
+    def __init__(self, point: Mapping[sp.Symbol, sp.Expr]) -> None:
+        self._point = point
+        self.size = cache(self._size)
+        self.bits = cache(self._bits)
 
-def _bits(expression: sp.Basic, point: Mapping[sp.Symbol, sp.Expr]) -> float:
-    """Return a bound on the length of the exact value. A power of 1.0001 is small in size, and yet very long."""
-    value = point.get(expression, expression)
-    if value.is_Rational:
-        return abs(value.p).bit_length() + value.q.bit_length()
-    if value.is_Pow:
-        times = abs(_size(value.exp, point))
-        return _bits(value.base, point) * max(1, times) + _bits(value.exp, point)
-    return sum(_bits(part, point) for part in value.args)
+    def _size(self, expression: sp.Basic) -> complex:
+        if expression.is_Atom:
+            value = self._point.get(expression, expression)
+            return complex(value) if value.is_number and value.is_finite else cmath.nan
+        parts = [self.size(part) for part in expression.args]
+        if expression.is_Add:
+            return sum(parts)
+        if expression.is_Mul:
+            return cmath.exp(sum(map(cmath.log, parts))) if all(parts) else 0
+        if expression.is_Pow or isinstance(expression, sp.exp | sp.gamma):
+            if abs(parts[-1]) > _LARGEST_EXPONENT_AT_A_POINT:
+                raise OverflowError
+            base = parts[0] if expression.is_Pow else cmath.e if isinstance(expression, sp.exp) else parts[0]
+            return base ** parts[-1] if base else cmath.nan
+        if isinstance(expression, sp.sinh | sp.cosh):
+            return cmath.cosh(parts[0])
+        if isinstance(expression, sp.log) and parts[0]:
+            return cmath.log(parts[0])
+        if not expression.is_Function:  # a statistic of the data, which has no size yet
+            return cmath.nan
+        return max(parts, key=abs, default=0)  # a bound, for a function that grows no faster than its arguments
+
+    def _bits(self, expression: sp.Basic) -> float:
+        """Return a bound on the length of the exact value. A power of 1.0001 is small in size, and yet very long."""
+        value = self._point.get(expression, expression)
+        if value.is_Rational:
+            return abs(value.p).bit_length() + value.q.bit_length()
+        if value.is_Pow:
+            times = abs(self.size(value.exp))
+            return self.bits(value.base) * max(1, times) + self.bits(value.exp)
+        return sum(self.bits(part) for part in value.args)
 
 
 def require_moderate(expression: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> None:
     """Exact arithmetic on a huge number cannot be interrupted, so its size is first found in floating point."""
+    measure = _Measure(point)
     try:
-        is_moderate = not cmath.isinf(_size(expression, point)) and _bits(expression, point) <= _MOST_BITS
+        is_moderate = not cmath.isinf(measure.size(expression)) and measure.bits(expression) <= _MOST_BITS
     except (OverflowError, ZeroDivisionError):
         is_moderate = False
     if not is_moderate:
