@@ -7,3 +7,7 @@ class DerivationError(ValueError):
 
 class NoClosedForm(DerivationError):
     """The result exists, but not as a formula that we can find."""
+
+
+class NoLaw(DerivationError):
+    """The estimator has no normal limit here. Any other refusal says only that none was derived."""

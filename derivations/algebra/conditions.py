@@ -7,10 +7,13 @@ import sympy as sp
 
 Condition: TypeAlias = sp.Basic
 
+_STRICT = (sp.StrictGreaterThan, sp.StrictLessThan)
+_INEQUALITIES = (*_STRICT, sp.GreaterThan, sp.LessThan)
 
-def _bound(condition: Condition) -> tuple[sp.Symbol, sp.Interval] | None:
+
+def bound_of(condition: Condition) -> tuple[sp.Symbol, sp.Interval] | None:
     """The range that a linear inequality in one symbol allows."""
-    if len(condition.free_symbols) != 1 or not isinstance(condition, sp.StrictGreaterThan | sp.StrictLessThan):
+    if len(condition.free_symbols) != 1 or not isinstance(condition, _INEQUALITIES):
         return None
     (symbol,) = condition.free_symbols
     excess = sp.expand(condition.gts - condition.lts)
@@ -18,7 +21,8 @@ def _bound(condition: Condition) -> tuple[sp.Symbol, sp.Interval] | None:
     if not (slope.is_number and slope.is_real and slope != 0):
         return None
     root = -excess.subs(symbol, 0) / slope
-    return symbol, sp.Interval.open(root, sp.oo) if slope > 0 else sp.Interval.open(-sp.oo, root)
+    is_open = isinstance(condition, _STRICT)
+    return symbol, sp.Interval(root, sp.oo, is_open) if slope > 0 else sp.Interval(-sp.oo, root, True, is_open)
 
 
 def simplified(conditions: Iterable[Condition]) -> tuple[Condition, ...]:
@@ -26,15 +30,17 @@ def simplified(conditions: Iterable[Condition]) -> tuple[Condition, ...]:
     ranges: dict[sp.Symbol, sp.Set] = {}
     kept = set()
     for condition in conditions:
-        if (bound := _bound(condition)) is None:
+        if (bound := bound_of(condition)) is None:
             kept.add(condition)
         else:
             ranges[bound[0]] = ranges.get(bound[0], sp.S.Reals) & bound[1]
     for symbol, allowed in ranges.items():
         if allowed.is_empty:
             return (sp.false,)
-        kept |= {symbol > allowed.inf} if allowed.inf.is_finite else set()
-        kept |= {symbol < allowed.sup} if allowed.sup.is_finite else set()
+        if allowed.inf.is_finite:
+            kept.add(symbol >= allowed.inf if allowed.inf in allowed else symbol > allowed.inf)
+        if allowed.sup.is_finite:
+            kept.add(symbol <= allowed.sup if allowed.sup in allowed else symbol < allowed.sup)
     return tuple(sp.ordered(kept - {sp.true}))
 
 

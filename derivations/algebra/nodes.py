@@ -1,6 +1,10 @@
 """The bases of our own kinds of SymPy expression."""
 
+from typing import Any
+
 import sympy as sp
+
+from tailproof.derivations.algebra.shared_parts import derivative, symbols_of
 
 
 class Node(sp.Expr):
@@ -30,4 +34,21 @@ class Ranging(Node):
 
     @property
     def free_symbols(self) -> set[sp.Symbol]:
-        return (self.body.free_symbols - {self.index}) | sp.Tuple(*self.ends).free_symbols
+        return {*symbols_of(self.body) - {self.index}} | sp.Tuple(*self.ends).free_symbols
+
+
+class Integration(Ranging):
+    """An integral."""
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        low, high = (
+            self.body.xreplace({self.index: end}) * end.diff(symbol) if end.has(symbol) else 0 for end in self.ends
+        )
+        return self.func(derivative(self.body, symbol), self.index, *self.ends) + high - low
+
+
+class Opaque(Node):
+    """A function that has no formula. Its last argument is a symbol, whose value is an object that computes it."""
+
+    def computed(self, *values: Any) -> float:
+        raise NotImplementedError

@@ -9,13 +9,14 @@ import sympy as sp
 from tailproof.derivations.algebra.floats import NumericIntegral
 from tailproof.derivations.algebra.powers import integral
 from tailproof.derivations.algebra.reference import Reference
-from tailproof.derivations.errors import DerivationError
+from tailproof.derivations.algebra.shared_parts import symbols_of
+from tailproof.derivations.errors import DerivationError, NoLaw
 
 _LENGTHS = (1, 2, 3, 5)
 _LOG_OF_SMALL = -2.317
 
 
-class Cancelled(DerivationError):
+class Cancelled(NoLaw):
     """A divisor is 0 as far as the series go."""
 
 
@@ -67,13 +68,13 @@ class _Expansion:
             return self._exact(sp.S.One, 1)
         if expression.is_Mul:
             return reduce(_product, map(self.of, expression.args))
-        if expression.is_Pow and self._small not in expression.exp.free_symbols:
+        if expression.is_Pow and self._small not in symbols_of(expression.exp):
             return self._power(self.of(expression.base), expression.exp)
         if expression.is_Add:  # even without the small symbol, since a term may divide by 0
             return self._sum([self.of(term) for term in expression.args])
         if isinstance(expression, sp.log):
             return self._logarithm(self.of(expression.args[0]))
-        if self._small not in expression.free_symbols:
+        if self._small not in symbols_of(expression):
             return self._exact(expression)
         if expression.is_Pow:
             return self._composed(sp.exp, self.of(expression.exp * sp.log(expression.base)))
@@ -130,11 +131,15 @@ class _Expansion:
         if order <= 0 and not argument.terms:
             raise Cancelled("part of the definition has no limit; check it")
         if order < 0:
-            raise DerivationError(f"the argument of {function} grows with k; write the weights in i/k")
+            raise NoLaw(f"the argument of {function} grows with k; write the weights in i/k")
         length = min(self._length, math.ceil(order) + len(argument.terms) * (order == int(order)))
         variable = sp.Dummy()
         terms = tuple(argument.coefficient(j) for j in range(length))
-        return self._stripped(sp.S.Zero, self._about_first(function(variable), variable, terms))
+        power = sp.expand(terms[0].diff(log_of(self._small))) if function is sp.exp else sp.S.Zero
+        if power.has(log_of(self._small)):
+            raise NoLaw("part of the definition grows faster than any power; check its exponents")
+        terms = (terms[0].xreplace({log_of(self._small): sp.S.Zero}) if power else terms[0], *terms[1:])
+        return self._stripped(power, self._about_first(function(variable), variable, terms))
 
     def _integral(self, node: NumericIntegral) -> Series:
         low, high = (self.of(end).coefficient(0) for end in node.ends)
@@ -168,3 +173,16 @@ def leading(expression: sp.Expr, small: sp.Symbol, reference: Reference, count: 
 def first_term(expression: sp.Expr, small: sp.Symbol, reference: Reference) -> sp.Expr:
     found = leading(expression, small, reference)
     return found.terms[0] * small**found.order if found.terms else sp.S.Zero
+
+
+def value_beside(function: sp.Expr, variable: sp.Symbol, end: sp.Expr, side: int, reference: Reference) -> sp.Expr:
+    """Return a function's value at a point, or where it has none its limit from above (1) or below (-1)."""
+    value = function.xreplace({variable: end})
+    if end.is_finite is not False and not value.has(sp.nan, sp.zoo) and not math.isnan(reference.value(value)):
+        return value
+    small = sp.Dummy(positive=True)
+    reference.values[small] = 0.1
+    found = leading(function.xreplace({variable: 1 / small if end == sp.oo else end + side * small}), small, reference)
+    if reference.value(found.order) < 0 or found.coefficient(0).has(log_of(small)):
+        raise Cancelled("a summand grows without bound at an end of its sum; let its terms grow more slowly")
+    return found.coefficient(0)

@@ -1,7 +1,9 @@
 """Integrals and roots of sums of powers of t and of log t, which is what tail statistics reduce to."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
+from functools import cache, lru_cache
 from typing import NamedTuple, TypeAlias
 
 import sympy as sp
@@ -9,6 +11,7 @@ import sympy as sp
 from tailproof.derivations.algebra.exact import tidy_powers
 from tailproof.derivations.algebra.floats import NumericIntegral, NumericRoot, is_numerical, sign_changes
 from tailproof.derivations.algebra.reference import BadPoint, Reference
+from tailproof.derivations.algebra.shared_parts import substituted, symbols_of
 
 _HIGHEST_EXPANDED_POWER = 12
 
@@ -29,8 +32,9 @@ _CONSTANT = _Shape(sp.S.Zero, sp.S.Zero)
 _LOGARITHM = _Shape(sp.S.Zero, sp.S.One)
 
 
+@lru_cache(maxsize=4096)
 def _shape(power: sp.Expr, order: sp.Expr) -> _Shape:
-    return _Shape(sp.cancel(power) if not power.is_polynomial() else sp.expand(power), sp.expand(order))
+    return _Shape(sp.expand(power if power.is_polynomial() else tidy_powers(power)), sp.expand(order))
 
 
 def _times(first: _Terms, second: _Terms) -> _Terms:
@@ -51,15 +55,24 @@ def _only(terms: _Terms) -> tuple[_Shape, sp.Expr]:
 
 def _terms(function: sp.Expr, t: sp.Symbol, reference: Reference) -> _Terms:
     """Return the weight of each shape, without those that cancel."""
-    if t not in function.free_symbols:
+
+    @cache
+    def of(part: sp.Expr) -> _Terms:
+        return _terms_from(part, t, reference, of)
+
+    return of(function)
+
+
+def _terms_from(function: sp.Expr, t: sp.Symbol, reference: Reference, of: Callable[[sp.Expr], _Terms]) -> _Terms:
+    if t not in symbols_of(function):
         return {_CONSTANT: function}
     if function == t:
         return {_Shape(sp.S.One, sp.S.Zero): sp.S.One}
-    if function.is_Pow and t in function.exp.free_symbols:
-        return _exponential(_terms(function.exp * sp.log(function.base), t, reference))
+    if function.is_Pow and t in symbols_of(function.exp):
+        return _exponential(_times(of(function.exp), _logarithm(of(function.base))))
     if not (function.is_Add or function.is_Mul or function.is_Pow or isinstance(function, sp.log | sp.exp)):
         raise _NoPowers
-    first, *others = (_terms(part, t, reference) for part in function.args)
+    first, *others = map(of, function.args)
     terms = dict(first)
     if function.is_Add:
         for shape, weight in (term for other in others for term in other.items()):
@@ -85,7 +98,8 @@ def _logarithm(argument: _Terms) -> _Terms:
     shape, weight = _only(argument)
     if shape.order != 0:
         raise _NoPowers
-    return {_CONSTANT: sp.log(weight), _LOGARITHM: -shape.power}
+    terms = {_CONSTANT: sp.log(weight), _LOGARITHM: -shape.power}
+    return {shape: part for shape, part in terms.items() if part != 0}
 
 
 def _exponential(exponent: _Terms) -> _Terms:
@@ -95,7 +109,7 @@ def _exponential(exponent: _Terms) -> _Terms:
     return {_shape(power, sp.S.Zero): sp.exp(neat(exponent.get(_CONSTANT, sp.S.Zero)))}
 
 
-def antiderivative(order: sp.Expr, rate: sp.Expr, at: sp.Expr) -> sp.Expr:
+def _antiderivative(order: sp.Expr, rate: sp.Expr, at: sp.Expr) -> sp.Expr:
     """Return that of w^order exp(-rate w) in w. For a positive rate it is the one that vanishes at infinity."""
     if at == sp.oo:
         return sp.S.Zero
@@ -107,39 +121,65 @@ def antiderivative(order: sp.Expr, rate: sp.Expr, at: sp.Expr) -> sp.Expr:
     return (-1) ** (order + 1) * sp.diff(sp.exp(-free * at) / free, free, order).subs(free, rate)
 
 
-def _require_positive(expression: sp.Expr, reference: Reference) -> None:
-    if reference.sign(expression) <= 0:
-        raise BadPoint("an integral diverges, so the estimator has no normal limit; let its terms grow more slowly")
-
-
-def _integral_up_to_one(shape: _Shape, low: sp.Expr, reference: Reference) -> sp.Expr:
+def _integral_up_to_one(shape: _Shape, low: sp.Expr, reference: Reference, finite_part: bool) -> sp.Expr:
     rate = sp.expand(shape.power + 1)
-    _require_positive(shape.order + 1, reference)
+    if not finite_part or shape.order.is_Integer:
+        reference.require_convergence(shape.order + 1)
+    elif not shape.order.is_number and reference.value(shape.order) < -1:
+        raise BadPoint("a weight is singular at the threshold, which is derived only for a number; give the power one")
     if low == 0:
-        _require_positive(rate, reference)
+        reference.require_convergence(rate)
         return sp.gamma(shape.order + 1) / rate ** (shape.order + 1)
     depth = sp.expand_log(-sp.log(low))
     if rate == 0:
-        return antiderivative(shape.order, rate, depth)
+        return _antiderivative(shape.order, rate, depth)
     if not shape.order.is_Integer:
-        raise _NoPowers
+        if not rate.is_positive:
+            raise _NoPowers
+        return sp.gamma(shape.order + 1) / rate ** (shape.order + 1) + _antiderivative(shape.order, rate, depth)
     free = sp.Dummy()
-    primitive = antiderivative(shape.order, rate, free)
+    primitive = _antiderivative(shape.order, rate, free)
     return primitive.xreplace({sp.exp(-rate * free): low**rate}).xreplace({free: depth}) - primitive.subs(free, 0)
 
 
-def integral(function: sp.Expr, t: sp.Symbol, low: sp.Expr, high: sp.Expr, reference: Reference) -> sp.Expr:
-    """Return the integral over t, in closed form if it has one. Its convergence is kept as a condition."""
-    if t not in function.free_symbols:
-        return function * (high - low)
+def _closed_integral(
+    function: sp.Expr, t: sp.Symbol, low: sp.Expr, high: sp.Expr, reference: Reference, finite_part: bool
+) -> sp.Expr:
     share = sp.Dummy("t", positive=True)
+    try:
+        terms = _terms(substituted(function, {t: high * share}), share, reference)
+    except _NoPowers:
+        if high == 1 or not (1 - high).is_nonnegative:
+            raise
+        # A root of -log t is a shape only when it is measured from 1.
+        whole, above = (_closed_integral(function, t, end, sp.S.One, reference, finite_part) for end in (low, high))
+        return whole - above
+    parts = (weight * _integral_up_to_one(shape, low / high, reference, finite_part) for shape, weight in terms.items())
+    return high * sp.Add(*parts)
+
+
+def integral(
+    function: sp.Expr, t: sp.Symbol, low: sp.Expr, high: sp.Expr, reference: Reference, finite_part: bool = False
+) -> sp.Expr:
+    """Return the integral over t, in closed form if it has one. Its convergence is kept as a condition.
+
+    With `finite_part`, a power of -log t may be singular at 1, and counts by its continuation (Hadamard 1923).
+    """
+    if function == 0:
+        return sp.S.Zero
+    share = sp.Dummy("t", positive=True)
+    if high == sp.oo:
+        start = sp.S.One if low == 0 else low
+        turned = function.xreplace({t: start / share}) * start / share**2
+        beyond = integral(turned, share, sp.S.Zero, sp.S.One, reference)
+        return beyond + (integral(function, t, low, start, reference) if low == 0 else 0)
+    if t not in symbols_of(function):
+        return function * (high - low)
     if reference.wants_closed_forms:
         with suppress(_NoPowers):
-            terms = _terms(function.xreplace({t: high * share}), share, reference)
-            parts = (weight * _integral_up_to_one(shape, low / high, reference) for shape, weight in terms.items())
-            return high * sp.Add(*parts)
+            return _closed_integral(function, t, low, high, reference, finite_part)
     constant, varying = function.as_independent(t, as_Add=False)
-    return constant * NumericIntegral(varying.xreplace({t: share}), share, low, high)
+    return constant * NumericIntegral(substituted(varying, {t: share}), share, low, high)
 
 
 def in_powers(function: sp.Expr, t: sp.Symbol, reference: Reference) -> sp.Expr:

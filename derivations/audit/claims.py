@@ -1,15 +1,16 @@
 """Checking a printed variance and bias against a limit law, whichever way that was derived."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 
 import sympy as sp
 
 from tailproof.derivations.algebra.deadline import SECONDS
-from tailproof.derivations.audit.quantities.quantity import Quantity
-from tailproof.derivations.audit.verdicts import Verdict, judge, require_known
+from tailproof.derivations.audit.quantities.quantity import Point, Quantity
+from tailproof.derivations.audit.verdicts import Judgement, Verdict, agrees_at, judge, require_known
 from tailproof.derivations.errors import DerivationError
 from tailproof.derivations.text.export import Language, functions_text
 from tailproof.derivations.text.reading import Formula, Reading, Renaming, in_terms_of, read
@@ -18,16 +19,22 @@ Part: TypeAlias = Literal["variance", "bias"]
 
 LAMBDA = sp.Symbol("lambda", real=True)
 LAMBDA_VALUES = {LAMBDA: (sp.Rational(7, 5), sp.Rational(-3, 11), sp.Rational(13, 6))}
-_FROM_BEST = ("holds", "undecided", "differs")
+_FROM_BEST: tuple[Judgement, ...] = ("holds", "undecided", "differs")
 
 
 @dataclass(frozen=True)
 class Target:
-    """A variance or a bias, where its `conditions` hold. `aliases` are what a paper's other names stand for."""
+    """A variance or a bias, where its `conditions` hold. `aliases` are what a paper's other names stand for.
+
+    `apart` says what sets its range apart from the others of the same law, and `probes` are points all over that range.
+    """
 
     quantity: Quantity
     conditions: tuple[str, ...]
     aliases: Mapping[sp.Symbol, sp.Expr]
+    apart: str = ""
+    probes: Sequence[Point] = ()
+    functions: Mapping[str, Callable[..., sp.Expr]] = field(default_factory=dict)  # that a formula may use
 
 
 def _per_lambda(reading: Reading) -> Reading:
@@ -39,14 +46,27 @@ def _per_lambda(reading: Reading) -> Reading:
     )
 
 
+def _agreeing(reading: Reading, target: Target) -> Point | None:
+    """Return a point at which a formula is right, as one that is meant for part of the range is."""
+    for probe in target.probes:
+        with suppress(DerivationError):
+            if agrees_at(reading, target.quantity, {LAMBDA: LAMBDA_VALUES[LAMBDA][0], **probe}):
+                return probe
+    return None
+
+
 def _verdict(formula: Formula, part: Part, target: Target, rename: Renaming | None, seconds: float) -> Verdict:
     symbols = target.quantity.symbols
     aliases = {name: value for name, value in target.aliases.items() if name.name not in map(str, symbols)}
-    reading = read(formula, (LAMBDA, *aliases, *symbols), rename, others_allowed=False)
+    reading = read(formula, (LAMBDA, *aliases, *symbols), rename, others_allowed=False, functions=target.functions)
     reading = in_terms_of(reading.with_values(aliases), symbols)
     reading = _per_lambda(reading) if part == "bias" else reading
     require_known(reading.expression, (*symbols, *[LAMBDA] * (part == "bias")), target.quantity)
     verdict = judge(reading, target.quantity, part, seconds)
+    if verdict.verdict == "differs" and (point := _agreeing(reading, target)) is not None:
+        at = ", ".join(f"{symbol} = {float(point[symbol]):g}" for symbol in symbols)
+        reason = f"it agrees at {at}, and not everywhere; give the paper's range with assume"
+        verdict = replace(verdict, verdict="undecided", reason=reason)
     return replace(verdict, conditions=tuple(dict.fromkeys((*target.conditions, *verdict.conditions))))
 
 
@@ -65,13 +85,35 @@ def _together(verdicts: Sequence[Verdict]) -> Verdict:
     return replace(max(verdicts, key=_badness), reason=", and ".join(reasons), parts=tuple(verdicts))
 
 
-def _best(by_range: Sequence[Sequence[Verdict]]) -> Verdict:
-    """Return the verdict for the range of gamma that suits the formulas best, and say so if another does not."""
-    grades = [sorted(map(_badness, verdicts), reverse=True) for verdicts in by_range]
-    best = by_range[grades.index(min(grades))]
-    if min(grades) != max(grades):
-        best = [replace(verdict, reason=f"for {verdict.conditions[0]} only, {verdict.reason}") for verdict in best]
-    return _together(best)
+def qualified(verdict: Verdict, where: str, most: Judgement = "holds") -> Verdict:
+    """Return a verdict that is meant for one reading only, and is no better than `most`."""
+    judgement = max(verdict.verdict, most, key=_FROM_BEST.index)
+    parts = tuple(qualified(part, where, most) for part in verdict.parts)
+    reason = f"{where} only, {verdict.reason}" if judgement == verdict.verdict else f"it holds {where} only"
+    return replace(verdict, verdict=judgement, reason=reason, parts=parts)
+
+
+@dataclass(frozen=True)
+class Claim:
+    """The printed formulas, by what they are said to be."""
+
+    formulas: Mapping[Part, Formula]
+    rename: Renaming | None
+    seconds: float
+
+    def against(self, targets_of: Callable[[Part], Sequence[Target]]) -> Verdict:
+        """Return the verdict for the range that suits the formulas best, and say so if another does not."""
+        targets = {part: targets_of(part) for part in self.formulas}
+        by_part = [
+            [_verdict(formula, part, target, self.rename, self.seconds) for target in targets[part]]
+            for part, formula in self.formulas.items()
+        ]
+        by_range = list(zip(*by_part, strict=True))
+        grades = [sorted(map(_badness, verdicts), reverse=True) for verdicts in by_range]
+        best = grades.index(min(grades))
+        verdict = _together(by_range[best])
+        apart = next(iter(targets.values()))[best].apart
+        return verdict if min(grades) == max(grades) else qualified(verdict, f"for {apart}")
 
 
 class Checkable(ABC):
@@ -111,14 +153,13 @@ class Checkable(ABC):
         Verdict
         """
         formulas: dict[Part, Formula | None] = {"variance": variance, "bias": bias}
-        by_part = [
-            [_verdict(formula, part, target, rename, seconds) for target in self._targets(part)]
-            for part, formula in formulas.items()
-            if formula is not None
-        ]
-        if not by_part:
+        given = {part: formula for part, formula in formulas.items() if formula is not None}
+        if not given:
             raise DerivationError("there is nothing to check; give a variance, a bias or both")
-        return _best(list(zip(*by_part, strict=True)))
+        return self._judged(Claim(given, rename, seconds))
+
+    def _judged(self, claim: Claim) -> Verdict:
+        return claim.against(self._targets)
 
     def export(self, language: Language = "latex") -> str:
         """The law, as text to paste elsewhere.

@@ -15,10 +15,10 @@ import sympy as sp
 from tailproof.core.precision import mp, precise
 from tailproof.core.quadrature import Rule, on_half_line, on_unit_interval
 from tailproof.derivations.algebra.points import ROUNDING, Number
+from tailproof.derivations.audit.switches import all_gaps
 from tailproof.derivations.errors import DerivationError
 from tailproof.derivations.symbols import log_z, position
 from tailproof.derivations.theorems.equation import Equation
-from tailproof.derivations.theorems.pieces import all_gaps
 
 Vector = Callable[[Number], list[Number]]
 

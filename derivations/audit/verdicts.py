@@ -13,6 +13,7 @@ from tailproof.core.precision import digits, mp
 from tailproof.derivations.algebra.deadline import SECONDS, attempt, checked_seconds, finish_within
 from tailproof.derivations.algebra.exact import reduces_to_zero
 from tailproof.derivations.algebra.expressions import exact_number, require_expression, require_moderate, rounding_of
+from tailproof.derivations.algebra.floats import is_numerical, value_at
 from tailproof.derivations.algebra.removable import plain
 from tailproof.derivations.audit.quantities import find_quantity
 from tailproof.derivations.audit.quantities.quantity import Convention, Point, Quantity
@@ -101,6 +102,8 @@ class Verdict(FormulaResult):
 
 def _value(expression: sp.Expr, point: Point) -> Any:
     """NaN where it has none."""
+    if is_numerical(expression):
+        return mp.mpf(value_at(expression, {symbol: float(value) for symbol, value in point.items()}))
     require_moderate(expression, point)
     number = sp.N(expression.xreplace(point), DIGITS + 10, chop=False)
     if number in (sp.oo, -sp.oo):
@@ -123,7 +126,7 @@ def _agree(first: Any, second: Any, slack: Any = 0) -> bool:
 
 def require_known(expression: sp.Expr, allowed: Iterable[sp.Symbol], quantity: Quantity) -> None:
     strangers = sorted(map(str, expression.free_symbols - {*allowed}))
-    strangers += sorted(str(call.func) for call in expression.atoms(sp.core.function.AppliedUndef))
+    strangers += sorted(str(call.func) for call in quantity.explicit(expression).atoms(sp.core.function.AppliedUndef))
     if strangers:
         known = ", ".join(map(str, quantity.symbols)) or "no symbol"
         raise DerivationError(f"the expression uses {', '.join(strangers)}; this quantity depends on {known}")
@@ -167,13 +170,14 @@ class _Comparison:
 
 
 def _compare(reading: Reading, target: Quantity) -> list[_Comparison]:
-    claimed = require_expression(reading.expression, "the formula")
+    reading = replace(reading, unrounded=target.explicit(reading.unrounded))
+    claimed = target.explicit(require_expression(reading.expression, "the formula"))
     points = target.points(tuple(sp.ordered(claimed.free_symbols - set(target.symbols))))
     return [
         _Comparison(
             point,
             _value(claimed, point),
-            _value(target.expression, point),
+            _value(target.explicit(target.expression), point),
             _rounding_slack(reading, point),
             target.precision,
         )
@@ -181,11 +185,19 @@ def _compare(reading: Reading, target: Quantity) -> list[_Comparison]:
     ]
 
 
+def agrees_at(reading: Reading, target: Quantity, point: Point) -> bool:
+    """Whether the formula has the derived value at this point."""
+    with digits(DIGITS):
+        both = (plain(require_expression(reading.expression, "the formula")), target.expression)
+        claimed, derived = (_value(target.explicit(each), point) for each in both)
+        return bool(mp.isfinite(claimed)) and not _Comparison(point, claimed, derived, 0, target.precision).is_apart
+
+
 def _convention(compared: list[_Comparison], target: Quantity) -> tuple[Convention, ...]:
     """Return the fewest conventions under which the formula has the derived values, if there are any."""
     choices = (tuple(filter(None, choice)) for choice in product(*([None, *group] for group in target.conventions)))
     for conventions in sorted(filter(None, choices), key=len):
-        restated = _restated(target, conventions)
+        restated = target.explicit(_restated(target, conventions))
         if not any(comparison.against(restated).is_beyond_rounding for comparison in compared):
             return conventions
     return ()
@@ -229,8 +241,9 @@ def judge(reading: Reading, target: Quantity, name: str, seconds: float) -> Verd
         return found, _convention(found, target) if any(each.is_beyond_rounding for each in found) else ()
 
     def equals(derived: sp.Expr) -> bool:
-        difference = (claimed - derived).xreplace(target.ranges)
-        return claimed == derived or bool(attempt(seconds, partial(reduces_to_zero, difference))[0])
+        forms = dict.fromkeys(((claimed - derived).xreplace(target.ranges), target.canonical(claimed - derived)))
+        proofs = (attempt(seconds, partial(reduces_to_zero, form))[0] for form in reversed(forms))
+        return claimed == derived or any(proofs)
 
     with digits(DIGITS):
         compared, conventions = finish_within(max(seconds, SECONDS), compare, "evaluating it")

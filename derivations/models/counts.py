@@ -3,7 +3,11 @@
 import sympy as sp
 from sympy import stats
 
-from tailproof.derivations.papers import stdf
+from tailproof.derivations.text.readings import parse_definition
+from tailproof.derivations.theorems.cases import Problem, Search
+from tailproof.derivations.theorems.catalogue import CATALOGUE
+from tailproof.derivations.theorems.processes.pairs import Pairs
+from tailproof.derivations.theorems.processes.tail_copula import SHOWN
 
 share, mean, strength, factor = sp.symbols("share mean strength factor", positive=True)
 count, staying, leaving = sp.symbols("count staying leaving", positive=True)
@@ -92,16 +96,11 @@ def count_information() -> sp.Expr:
 def rank_factor() -> sp.Expr:
     """The variance of a count of joint exceedances between ranks, over its Poisson variance.
 
-    The count is W(1, 0) + W(0, 1) - W(1, 1), and ranking takes chi / 2 times each margin's own count from it.
+    It is the variance of the estimator of chi, for a symmetric tail copula.
     """
-    value = {(1, 0): sp.S.One, (0, 1): sp.S.One, (1, 1): 2 - chi}  # of L
-    weight = {(1, 0): 1 - chi / 2, (0, 1): 1 - chi / 2, (1, 1): -1}
-
-    def covariance(p: tuple[int, int], q: tuple[int, int]) -> sp.Expr:
-        larger = value[max(p[0], q[0]), max(p[1], q[1])]
-        return stdf.w_covariance().subs({stdf.at_first: value[p], stdf.at_second: value[q], stdf.at_larger: larger})
-
-    return sp.factor(sp.Add(*(weight[p] * weight[q] * covariance(p, q) for p in value for q in value)) / chi)
+    (case,) = Search(Problem(parse_definition(CATALOGUE["chi"].definition, {}).expression, process=Pairs())).cases
+    symmetric = {SHOWN[name](1, 1): value for name, value in (("R", chi), ("R_1", chi / 2), ("R_2", chi / 2))}
+    return sp.factor(case.stated(case.law.variance).xreplace(symmetric) / chi)
 
 
 def step_factor() -> sp.Expr:

@@ -7,8 +7,9 @@ import sympy as sp
 from tailproof.derivations.algebra.exact import tidy
 from tailproof.derivations.papers import epd
 from tailproof.derivations.papers.pareto import covariance_matrix, drift, expectation
+from tailproof.derivations.papers.sandwich import sandwich
 from tailproof.derivations.symbols import alpha, delta, eta, log_z, rho, z
-from tailproof.derivations.theorems.closed_form import ClosedForm, sandwich
+from tailproof.derivations.theorems.closed_form import ClosedForm
 
 # Every entry of B and C carries this factor, which cancels in the sandwich.
 SCALE = eta ** (-alpha)

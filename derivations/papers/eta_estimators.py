@@ -9,11 +9,12 @@ from tailproof.derivations.papers import epd_limits
 from tailproof.derivations.papers.divergence import data_term, with_derivatives
 from tailproof.derivations.papers.pareto import expectation
 from tailproof.derivations.symbols import alpha, delta, eta, log_z, rho, true_rho
-from tailproof.derivations.text.definitions import parse_definition
+from tailproof.derivations.text.readings import parse_definition
+from tailproof.derivations.theorems.cases import Problem, Search
 from tailproof.derivations.theorems.catalogue import CATALOGUE
-from tailproof.derivations.theorems.closed_form import ClosedForm, law_of
-from tailproof.derivations.theorems.laws import derive
-from tailproof.derivations.theorems.tails import HEAVY, dutang_unit, relative_rank
+from tailproof.derivations.theorems.closed_form import ClosedForm, by_log_excess, law_of
+from tailproof.derivations.theorems.nodes import gamma
+from tailproof.derivations.theorems.tails import dutang_unit
 
 # Averages over the relative excesses: of log z, of its square, and of z^(rho / hill).
 hill, second_moment, power_mean = sp.symbols("hill second_moment power_mean", positive=True)
@@ -22,11 +23,11 @@ response, theta = sp.symbols("response theta", positive=True)
 
 def _published_law(name: str, **free: sp.Symbol) -> ClosedForm:
     """Return the theorem of an estimator in the catalogue, with its influence by log excess and in Dutang's unit."""
-    law = derive(parse_definition(CATALOGUE[name].definition, free).expression, HEAVY)
-    (segment,) = law.segments
-    influence = sp.powsimp(segment.influence.xreplace({relative_rank: sp.exp(-log_z / eta)}))
-    bias = tidy(sp.S(law.bias).xreplace({rho: true_rho}) * dutang_unit(eta))
-    return ClosedForm(*(sp.ImmutableMatrix([part]) for part in (influence, law.variance, bias)))
+    (case,) = Search(Problem(parse_definition(CATALOGUE[name].definition, free).expression)).cases
+    law = case.law
+    influence = by_log_excess(law.segments)
+    bias = tidy(sp.S(law.bias).xreplace({gamma: eta, rho: true_rho}) * dutang_unit(eta))
+    return ClosedForm(*(sp.ImmutableMatrix([part]) for part in (influence, law.variance.xreplace({gamma: eta}), bias)))
 
 
 @cache

@@ -4,11 +4,8 @@ from functools import cache
 
 import sympy as sp
 
-from tailproof.derivations.algebra.exact import lowest_terms
-from tailproof.derivations.algebra.powers import antiderivative
 from tailproof.derivations.errors import NoClosedForm
 from tailproof.derivations.symbols import eta, log_z, s, s1, s2, s3, tau, true_rho, z
-from tailproof.derivations.theorems.pieces import Piece, pieces_of
 
 
 def power_moment() -> sp.Expr:
@@ -27,26 +24,12 @@ def on_log_scale(expression: sp.Expr) -> sp.Expr:
 
 
 DENSITY = sp.exp(-log_z / eta) / eta  # of log Z
-Conditions = set[sp.Basic]
 
 
-def expectation(expression: sp.Expr, conditions: Conditions | None = None) -> sp.Expr:
-    """E[expression(Z)], unconfirmed. What must hold for it to converge is added to `conditions`."""
-    function = on_log_scale(sp.sympify(expression, strict=True))
-    return sp.Add(*(piece_expectation(piece, conditions) for piece in pieces_of(function)))
-
-
-def piece_expectation(piece: Piece, conditions: Conditions | None) -> sp.Expr:
-    total = sp.S.Zero
-    for term, weight in terms_in_log_z(piece.function).items():
-        value, rate = _term_expectation(term, piece.low, piece.high)
-        if rate is not None and not rate.is_positive and lowest_terms(weight) != 0:
-            if rate.is_nonpositive:
-                return sp.oo * sp.sign(weight)
-            if conditions is not None:
-                conditions.add(rate > 0)
-        total += weight * value
-    return total
+def expectation(expression: sp.Expr) -> sp.Expr:
+    """E[expression(Z)] for a sum of powers of z times powers of log z, where that converges. It is unconfirmed."""
+    terms = terms_in_log_z(on_log_scale(sp.sympify(expression, strict=True)))
+    return sp.Add(*(weight * _term_expectation(term) for term, weight in terms.items()))
 
 
 def terms_in_log_z(expression: sp.Expr) -> dict[sp.Expr, sp.Expr]:
@@ -76,45 +59,19 @@ def terms_in_log_z(expression: sp.Expr) -> dict[sp.Expr, sp.Expr]:
     return terms
 
 
-def _order_and_power(term: sp.Expr) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
-    """The term as a constant times log(z)^order z^power."""
+@cache
+def _term_expectation(term: sp.Expr) -> sp.Expr:
+    """A term z^s log(z)^k is the k-th derivative of E[Z^s], far quicker than integrating."""
     order = sp.S(term.as_powers_dict().get(log_z, 0))
     rest = term / log_z**order
     power = sp.cancel(sp.powsimp(sp.diff(rest, log_z) / rest))
-    if power.has(log_z) or order.has(log_z):
-        raise NoClosedForm(f"{term} is no power of z times a power of log z")
-    return rest.subs(log_z, 0), order, power
+    if power.has(log_z) or not order.is_Integer:
+        raise NoClosedForm(f"{term} is no power of z times a whole power of log z")
+    return rest.subs(log_z, 0) * sp.diff(POWER_MOMENT, s, order).subs(s, power)
 
 
-def indefinite_integral(function: sp.Expr) -> sp.Expr:
-    """Of a smooth function, in log z."""
-    total = sp.S.Zero
-    for term, weight in terms_in_log_z(function).items():
-        constant, order, power = _order_and_power(term)
-        total += weight * constant * antiderivative(order, -power, log_z)
-    return total
-
-
-@cache
-def _term_expectation(term: sp.Expr, low: sp.Expr, high: sp.Expr) -> tuple[sp.Expr, sp.Expr | None]:
-    """The integral, and for an endless piece the rate at which its integrand falls.
-
-    A term z^s log(z)^k is the k-th derivative of E[Z^s], far quicker than integrating.
-    """
-    constant, order, power = _order_and_power(term)
-    rate = sp.expand(1 - eta * power)
-    if low == 0 and not (order + 1).is_positive:
-        raise NoClosedForm(f"{term} may not be integrable at z = 1")
-    if (low, high) == (0, sp.oo) and order.is_Integer:
-        return constant * sp.diff(POWER_MOMENT, s, order).subs(s, power), rate
-
-    decay = sp.expand(rate / eta)
-    integral = constant * (antiderivative(order, decay, high) - antiderivative(order, decay, low)) / eta
-    return integral, rate if high == sp.oo else None
-
-
-def covariance(first: sp.Expr, second: sp.Expr, conditions: Conditions | None = None) -> sp.Expr:
-    return expectation(first * second, conditions) - expectation(first, conditions) * expectation(second, conditions)
+def covariance(first: sp.Expr, second: sp.Expr) -> sp.Expr:
+    return expectation(first * second) - expectation(first) * expectation(second)
 
 
 def log_excess_shift() -> sp.Expr:
@@ -156,8 +113,8 @@ def statistic_drift() -> sp.Matrix:
     return STATISTICS.applyfunc(drift).subs(true_rho, -tau * eta).applyfunc(sp.factor)
 
 
-def covariance_matrix(statistics: sp.Matrix, conditions: Conditions | None = None) -> sp.Matrix:
-    entry = cache(lambda i, j: covariance(statistics[i], statistics[j], conditions))
+def covariance_matrix(statistics: sp.Matrix) -> sp.Matrix:
+    entry = cache(lambda i, j: covariance(statistics[i], statistics[j]))
     return sp.ImmutableMatrix(len(statistics), len(statistics), lambda i, j: entry(min(i, j), max(i, j)))
 
 

@@ -13,8 +13,9 @@ import sympy as sp
 from tailproof.derivations.algebra.exact import tidy
 from tailproof.derivations.papers import epd_limits
 from tailproof.derivations.papers.epd import SURVIVAL
+from tailproof.derivations.papers.sandwich import sandwich
 from tailproof.derivations.symbols import a, delta, eta, log_z, r, rho, t, tau, true_rho, z
-from tailproof.derivations.theorems.closed_form import sandwich
+from tailproof.derivations.theorems.processes.pairs import on_ranks
 
 Stdf = Callable[..., sp.Expr]
 Weights = list[tuple[sp.Expr, sp.Expr]]  # (contraction, weight)
@@ -30,9 +31,9 @@ def w_covariance() -> sp.Expr:
 
 
 def z_terms(point: Sequence[sp.Expr], slopes: Sequence[sp.Expr]) -> list[tuple[sp.Expr, tuple[sp.Expr, ...]]]:
-    """Z(x) as (coefficient, point) terms of W. Ranking moves x_j by -W(x_j e_j), and L with it."""
+    """Z(x) as (coefficient, point) terms of W. The depth of the threshold x_j has the noise W(x_j e_j) / x_j."""
     axes = [tuple(value if i == j else 0 for i, value in enumerate(point)) for j in range(len(point))]
-    return [(sp.S.One, tuple(point)), *((-slope, axis) for slope, axis in zip(slopes, axes, strict=True))]
+    return [(sp.S.One, tuple(point)), *((weight / point[j], axes[j]) for j, weight in on_ranks(point, slopes))]
 
 
 def z_covariance(

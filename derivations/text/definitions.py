@@ -1,91 +1,44 @@
-"""The grammar of a formula, with what an estimator adds: order statistics, sums, counts, names and roots."""
+"""The grammar of a definition: that of a formula with its operators, and the data, names and roots."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+import re
+from collections.abc import Mapping, Sequence
 
 import sympy as sp
 
-from tailproof.derivations.algebra.expressions import require_expression
-from tailproof.derivations.algebra.nodes import Node
+from tailproof.derivations.algebra.shared_parts import derivative
 from tailproof.derivations.errors import DerivationError
 from tailproof.derivations.symbols import alpha, n, rho
-from tailproof.derivations.text.grammar import CONSTANTS, FUNCTION_LETTERS, FUNCTIONS, Parser, refusing_unreal
-from tailproof.derivations.text.joint_counts import REMARK, Partner, in_one_column
-from tailproof.derivations.text.statements import (
-    RELATIONS,
-    Naming,
-    Slots,
-    Statements,
-    System,
-    Tokens,
-    group_at,
-    is_sign,
-    names_in,
-    slot_at,
-    split,
-    statements_of,
-    unwrapped,
-)
-from tailproof.derivations.text.tokens import END, LETTERS, Token
+from tailproof.derivations.text.brackets import SAMPLE_SIZE, Slots, Tokens, is_sign, names_in, slot_at
+from tailproof.derivations.text.grammar import CONSTANTS, FUNCTION_LETTERS, FUNCTIONS
+from tailproof.derivations.text.namings import Naming, Use, best_use, without_size
+from tailproof.derivations.text.notation import is_data_letter
+from tailproof.derivations.text.operators import Choice, OperatorParser
+from tailproof.derivations.text.rows import RowRank, RowValue, is_of_pairs, of_one_row
+from tailproof.derivations.text.statements import Statements, System
+from tailproof.derivations.text.tokens import LETTERS, Token
 from tailproof.derivations.theorems.nodes import (
+    COLUMNS,
     STATISTICS,
     Above,
-    AtLeast,
     Order,
     Root,
+    Sorted,
     beta,
+    gamma,
     in_steps,
     k,
-    parameters_of,
-    total,
 )
+from tailproof.derivations.theorems.tails import second_order
 
-_LONGEST_WRITTEN_OUT = 20  # terms of a sum whose length is a number
 _SHARED = {"alpha": alpha, "rho": rho, "rhohat": rho, "beta": beta, "betahat": beta}
-_SAMPLE_SIZE = (Token("name", "n"),)
-
-
-@dataclass(frozen=True)
-class Definition:
-    """An estimator, with every name written out.
-
-    `remarks` say how anything ambiguous was read, and `constants` are the parameters that were given a number.
-    """
-
-    expression: sp.Expr
-    remarks: tuple[str, ...] = ()
-    constants: Mapping[str, sp.Expr] = field(default_factory=dict)
-
-    @property
-    def parameters(self) -> tuple[sp.Symbol, ...]:
-        return parameters_of(self.expression)
-
-
-@dataclass(frozen=True)
-class _Use:
-    """A naming that fits the tokens ahead: where they end, and what they put for its parameters."""
-
-    naming: Naming
-    end: int
-    arguments: dict[str, Tokens]
-    as_written: int  # how many items are just as the naming has them
+_ACCENT = re.compile("(hat|tilde|bar|check|breve|prime)$")
+_COLUMN_NUMBERS = ((Token("number", "1"),), (Token("number", "2"),))
+_DISTRIBUTIONS = ("F", "G", "Fhat", "Ghat")
 
 
 def parameter(name: str) -> sp.Symbol:
     """Return the symbol of a free parameter."""
     return _SHARED.get(name) or sp.Symbol(name, real=True)
-
-
-def _items(slot: list[Tokens]) -> list[Tokens]:
-    """Leave out the sample size, which papers add to a name at will."""
-    return [item for item in slot if item != _SAMPLE_SIZE]
-
-
-def _parameter_in(naming: Naming, item: Tokens) -> str | None:
-    """Return the item's name if the body varies with it. Otherwise it is a mere label."""
-    is_parameter = len(item) == 1 and item[0].text in ("k", "i", "j", *names_in(naming.body))
-    return item[0].text if is_parameter else None
 
 
 def _whole_k(name: str, value: sp.Expr) -> sp.Expr:
@@ -96,94 +49,75 @@ def _whole_k(name: str, value: sp.Expr) -> sp.Expr:
     return value if is_whole else sp.floor(value)
 
 
-class _DefinitionParser(Parser):
-    """A name's body is read anew wherever it is used, so that it takes the k and the indices that hold there."""
+def _from_top(index: sp.Expr) -> sp.Expr:
+    """Return the rank from the top. An index without n is that already."""
+    unrounded = index.replace(lambda part: isinstance(part, sp.floor | sp.ceiling), lambda part: part.args[0])
+    if sp.expand(unrounded).coeff(n) == 0:
+        return sp.expand(index)
+    return sp.expand(n + 1 - (index if sp.expand(index).coeff(n) else unrounded))
 
-    def __init__(self, statements: Statements, values: Mapping[str, sp.Expr]) -> None:
-        super().__init__([*statements.estimator, END], {"k": k, "n": n, **values}, others_allowed=True)
+
+class DefinitionParser(OperatorParser):
+    """A name's body is read anew wherever it is used, so that it takes the k and the indices that hold there.
+
+    `columns` are the letters of the data, in order. A target may also use the population's U, A and gamma.
+    """
+
+    def __init__(
+        self,
+        statements: Statements,
+        values: Mapping[str, sp.Expr],
+        wide: frozenset[Choice] = frozenset(),
+        columns: Sequence[str] = (),
+        is_target: bool = False,
+    ) -> None:
+        super().__init__(statements.estimator, {"k": k, "n": n, **values}, wide)
         self._statements = statements
+        self._is_target = is_target
         self._open: list[Naming] = []
-        self._columns: dict[str, type[Node]] = {}
-        self.remarks: dict[str, None] = {}
+        undefined = statements.names() - {naming.name for naming in statements.namings}
+        self._may_be_pairs = (
+            bool({"rank", "R"} & undefined) or sum(map(is_data_letter, undefined)) > 1 or len(columns) > 1
+        )
+        self.columns = list(columns)
+        self.made_column = ""  # the letter of a column that is made from the two
+        self.counts_from_top = False
+        self.counts_from_n = False
         self.constants = {name: value for name, value in values.items() if value.is_number}
-
-    @contextmanager
-    def _with_names(self, names: Mapping[str, sp.Expr]) -> Iterator[None]:
-        outer = self._symbols
-        self._symbols = {**outer, **names}
-        yield
-        self._symbols = outer
-
-    def _read(self, tokens: Tokens, names: Mapping[str, sp.Expr] | None = None) -> sp.Expr:
-        outer = self._tokens, self._cursor
-        self._tokens, self._cursor = [*tokens, END], 0
-        with self._deeper(in_bars=False), self._with_names(names or {}):
-            value = self.formula()
-        self._tokens, self._cursor = outer
-        return value
-
-    def _take_group(self) -> Tokens:
-        group = group_at(self._tokens, self._cursor)
-        if group == (END,):
-            raise DerivationError("the definition ends too early; complete the formula")
-        self._cursor += len(group)
-        return unwrapped(group)
-
-    def _ratio(self) -> sp.Expr:
-        """A comparison is its indicator."""
-        left = super()._ratio()
-        indicators = []
-        while relation := self._take(*RELATIONS):
-            right = super()._ratio()
-            kind = AtLeast if "=" in relation else Above
-            indicators.append(kind(left - right if ">" in relation else right - left))
-            left = right
-        return sp.Mul(*indicators) if indicators else left
-
-    def _bracketed(self) -> list[sp.Expr] | None:
-        values = super()._bracketed()
-        is_conjunction = values is not None and all(isinstance(value, Above) for value in values)
-        return [sp.Mul(*values or ())] if is_conjunction else values
-
-    def _atom(self) -> sp.Expr:
-        value = self._count() if self._take("#") else super()._atom()
-        slot = slot_at(self._tokens, self._cursor)
-        if slot is not None and slot[1] == [(Token("sign", "+"),)]:
-            self._cursor = slot[2]
-            return sp.Max(value, 0)
-        if self._take("!"):
-            return self._read((Token("name", "Gamma"), Token("name", "x")), {"x": value + 1})
-        return value
-
-    def _numeral(self, text: str) -> sp.Expr:
-        return require_expression(super()._numeral(text), "a number")
 
     def _named(self, token: Token) -> sp.Expr:
         name = token.text
         if name in self._symbols and not is_sign(self._next, "_"):
             return self._symbols[name]
-        if (use := self._best_use(name)) is not None:
+        if (use := best_use(self._statements.namings, self._tokens, self._cursor)) is not None:
             return self._written_out(use)
         for system in self._statements.systems:
             if (unknown := next((u for u in system.unknowns if name in (u, f"{u}hat")), None)) is not None:
                 return self._root(system, unknown)
-        if name in ("sum", "prod"):
-            return self._sum_or_product(is_product=name == "prod")
-        if name in ("floor", "ceil"):
-            return (sp.floor if name == "floor" else sp.ceiling)(self._atom())
+        if (value := self._operator(name)) is not None:
+            return value
         if name == "frac" or name in FUNCTIONS or (name in CONSTANTS and not is_sign(self._next, "_")):
             return super()._named(token)
-        if any(naming.name == name for naming in self._statements.namings):
+        if any(naming.name == name for naming in self._statements.namings) and not name.islower():
             raise DerivationError(f"{name} is used with other indices than in its definition; write them alike")
-        slot = slot_at(self._tokens, self._cursor)
-        if slot is not None and len(name) == 1 and name.isupper() and (slot[0] == "_" or (name, slot[0]) == ("X", "(")):
-            self._cursor = slot[2]
-            return self._order_statistic(name, slot[1])
+        for read in (self._of_population, self._rank, self._datum):
+            if (value := read(name)) is not None:
+                return value
         return self._free_parameter(name)
 
+    def _of_population(self, name: str) -> sp.Expr | None:
+        if not self._is_target or name not in ("U", "A", "gamma"):
+            return None
+        if name == "gamma":
+            return gamma
+        argument = self._atom() if is_sign(self._next, "(") else n / k
+        return Order(sp.cancel(n / argument)) if name == "U" else second_order * (argument * k / n) ** rho
+
     def _free_parameter(self, name: str) -> sp.Expr:
-        letter = name.rstrip("0123456789").removesuffix("hat").removesuffix("tilde").removesuffix("bar")
-        label = self._take_group() if self._take("_") else ()
+        letter = _ACCENT.sub("", name.rstrip("0123456789"))
+        labels = slot[1] if (slot := slot_at(self._tokens, self._cursor)) and is_sign(self._next, "_") else []
+        self._cursor = slot[2] if slot and labels else self._cursor
+        label = [token for item in without_size(labels) for token in item]
         is_labelled = len(label) == 1 and label[0].kind == "number"
         is_called = is_sign(self._next, "(") and (letter in (*FUNCTION_LETTERS, *"fghw") or letter.isupper())
         if name.removesuffix("hat") == "gamma" and not label:
@@ -192,55 +126,113 @@ class _DefinitionParser(Parser):
             )
         if name in ("i", "j"):
             raise DerivationError(f"{name} is used outside its sum; put the whole summand in brackets")
-        if is_called or (label and not is_labelled) or (len(letter) > 1 and letter not in LETTERS):
+        if letter == "k" and (is_labelled or name != "k"):
+            raise DerivationError(
+                "the definition has two numbers of order statistics, and a theorem is for one; give the other as a "
+                "multiple of k, as in `k_1 = 2k`"
+            )
+        is_estimate = name != letter and name not in _SHARED and not name.endswith("prime") and not name[-1].isdigit()
+        if is_called or is_estimate or (label and not is_labelled) or (len(letter) > 1 and letter not in LETTERS):
             raise DerivationError(f"{name[:30]} is not defined; add a statement such as `{name[:30]} = ...`")
         name += f"_{label[0].text}" if label else ""
         return self._symbols.get(name, parameter(name))
 
-    def _order_statistic(self, column: str, items: list[Tokens]) -> sp.Expr:
-        self._columns.setdefault(column, Partner if self._columns else Order)
-        kind = self._columns[column]
-        indices = _items(items) or items[:1]
-        if len(indices) > 1:
-            raise DerivationError(f"an index of {column} has two parts, and neither is n; write X_{{n-k,n}} or X[n-k]")
-        index = self._read(indices[0])
+    def _column(self, label: str) -> int:
+        if label not in self.columns:
+            self.columns.append(label)
+        if len(self.columns) > len(COLUMNS):
+            raise DerivationError(
+                f"{', '.join(self.columns)} are all used as data, and a theorem is for one column or for pairs; define "
+                "the others"
+            )
+        return self.columns.index(label)
+
+    def _scripts_of_datum(self) -> tuple[Slots, Tokens]:
+        """Take the subscript, and each superscript that is a label or comes before it. Return its tokens too."""
+        slots: Slots = {}
+        written: Tokens = ()
+        while (slot := slot_at(self._tokens, self._cursor)) is not None and slot[0] not in slots:
+            kind, items, end = slot
+            is_label = kind == "^(" and len(items) == 1 and items[0] in (SAMPLE_SIZE, *_COLUMN_NUMBERS)
+            is_label |= (
+                items == [(Token("sign", "*"),)] or names_in(items[0])[:1] in (["X"], ["Y"]) and len(items[0]) == 1
+            )
+            if kind == "(" or ("_" in slots and not is_label):
+                break
+            written = tuple(self._tokens[self._cursor : end]) if kind == "_" else written
+            slots[kind], self._cursor = items, end
+        return slots, written
+
+    def _rank(self, name: str) -> sp.Expr | None:
+        """Return the rank of a row, from R_i^X or rank(X_i), or the empirical distribution function there."""
+        start = self._cursor
+        if name == "rank" or name in _DISTRIBUTIONS:
+            self._scripts_of_datum()
+            value = self._atom() if is_sign(self._next, "(") else None
+            if isinstance(value, RowValue):
+                return (n + 1 - RowRank(*value.args)) / (1 if name == "rank" else n)
+            if name == "rank":
+                raise DerivationError("rank takes the value in a row; write as in rank(X_i)")
+        elif name == "R":
+            slots, _ = self._scripts_of_datum()
+            items = without_size([*slots.get("_", []), *slots.get("^", []), *slots.get("^(", [])])
+            if len(items) == 2 and len(items[1]) == 1 and (label := items[1][0].text) in ("X", "Y", "1", "2"):
+                column = self._column(label if label.isalpha() else f"X^({label})")
+                return n + 1 - RowRank(self._read(items[0]), column)
+        self._cursor = start
+        return None
+
+    def _datum(self, name: str) -> sp.Expr | None:
+        if not is_data_letter(name):
+            return None
+        start = self._cursor
+        slots, written = self._scripts_of_datum()
+        if not slots and name == "X" and (slot := slot_at(self._tokens, start)) is not None:
+            slots, self._cursor = {"_": slot[1]}, slot[2]
+        if "_" not in slots and name == "X" and "^(" in slots:  # as in X^{(i)}
+            slots = {"_": slots["^("]}
+        items = without_size(slots.get("_", [])) or slots.get("_", [])[:1]
+        if not items or (name.islower() and not names_in(items[0])):
+            self._cursor = start
+            return None
+        labels = [item[0].text for item in slots.get("^(", []) + items[1:] if item in _COLUMN_NUMBERS]
+        if len(items) - len(labels) > 1:
+            raise DerivationError(f"an index of {name} has two parts, and neither is n; write X_{{n-k,n}} or X[n-k]")
+        column = self._column(name + "".join(f"^({label})" for label in labels))
+        is_bare = bool(written) and slots["_"] == items and not any(is_sign(token, "(") for token in written)
+        value = self._at_index(column, self._read(items[0]), is_bare)
+        power = slots.get("^", [(Token("sign", "*"),)])[0]
+        return value if is_sign(power[0], "*") else value ** self._read(power)
+
+    def _at_index(self, column: int, index: sp.Expr, is_bare: bool) -> sp.Expr:
         if index.has(*STATISTICS):
             raise DerivationError("an order statistic's rank depends on the data; give it in k, n and the indices")
-        if sp.expand(index).coeff(n) != 0:
-            return kind(sp.expand(n + 1 - index))
-        self.remarks[f"an index of {column} without n counts from the top, so {column}_1 is the largest"] = None
-        return kind(sp.expand(index))
+        if index.has(n):
+            self.counts_from_n = True
+            return COLUMNS[column](_from_top(index))
+        self.counts_from_top |= index not in self._rows
+        return RowValue(sp.expand(index), column) if is_bare else COLUMNS[column](sp.expand(index))
 
-    def _use_of(self, naming: Naming) -> _Use | None:
-        end = self._cursor
-        given: Slots = {}
-        while (slot := slot_at(self._tokens, end)) is not None and slot[0] in naming.slots.keys() - given.keys():
-            kind, given[kind], end = slot
-        arguments = {}
-        as_written = 0
-        for kind, slot_items in naming.slots.items():
-            wanted = _items(slot_items)
-            if kind not in given and all(_parameter_in(naming, item) for item in wanted):
-                continue
-            found = _items(given.get(kind, []))
-            if len(found) != len(wanted):
-                return None
-            for ours, theirs in zip(wanted, found, strict=True):
-                as_written += ours == theirs
-                if (name := _parameter_in(naming, ours)) is not None:
-                    arguments[name] = theirs
-                elif ours != theirs:
-                    return None
-        has_subscript = slot is not None and slot[0] == "_" and _items(slot[1]) not in ([], [(Token("sign", "+"),)])
-        if slot is not None and slot[0] == "_" and not _items(slot[1]):
-            end = slot[2]
-        return None if has_subscript else _Use(naming, end, arguments, as_written)
+    def _made_column(self, use: Use, values: Mapping[str, sp.Expr]) -> sp.Expr | None:
+        """Return the order statistic of a name such as Z_i = min(X_i, Y_i), unless its index is that of a row."""
+        subscripts = (
+            name for item in use.naming.slots.get("_", use.naming.slots.get("(", [])) for name in names_in(item)
+        )
+        name = next((name for name in subscripts if name in values and name != "k"), None)
+        if name is None or values[name] in self._rows or not self._may_be_pairs:
+            return None
+        row = sp.Dummy(positive=True)
+        self._rows.add(row)
+        try:
+            body = self._read(use.naming.body, {**values, name: row})
+        finally:
+            self._rows.discard(row)
+        if not is_of_pairs(body, row):
+            return None
+        self.made_column = use.naming.name
+        return Sorted(_from_top(values[name]), of_one_row(body, row))
 
-    def _best_use(self, name: str) -> _Use | None:
-        uses = (self._use_of(naming) for naming in self._statements.namings if naming.name == name)
-        return max(filter(None, uses), key=lambda use: (use.end, use.as_written), default=None)
-
-    def _written_out(self, use: _Use) -> sp.Expr:
+    def _written_out(self, use: Use) -> sp.Expr:
         if any(naming is use.naming for naming in self._open):
             name = use.naming.name
             raise DerivationError(f"{name} is defined by itself; for an equation write `solve {name}: ...`")
@@ -249,11 +241,11 @@ class _DefinitionParser(Parser):
             values["k"] = _whole_k(use.naming.name, values["k"])
         self._cursor = use.end
         self._open.append(use.naming)
-        value = self._read(use.naming.body, values)
+        value = self._made_column(use, values) or self._read(use.naming.body, values)
         self._open.pop()
         if value.is_number and not use.naming.slots:
             self.constants[use.naming.name] = value
-        return value
+        return value ** self._read(use.power) if use.power else value
 
     def _root(self, system: System, unknown: str) -> sp.Expr:
         symbols = {name: sp.Symbol(name.removesuffix("hat") + "hat", real=True) for name in system.unknowns}
@@ -262,90 +254,5 @@ class _DefinitionParser(Parser):
             (objective,) = equations
             if any(step.has(*symbols.values()) for step in objective.atoms(Above, sp.sign)):
                 raise DerivationError("the objective jumps as its unknowns vary, so it has no slope; give equations")
-            equations = [in_steps(objective).diff(symbol) for symbol in symbols.values()]
+            equations = [derivative(in_steps(objective), symbol) for symbol in symbols.values()]
         return Root(symbols[unknown], sp.Tuple(*symbols.values()), sp.Tuple(*equations))
-
-    def _range(self, below: Tokens, high: sp.Expr | None) -> tuple[str, sp.Expr, sp.Expr]:
-        """Return the index and the ends of `i = 1`, `1 <= i <= k`, `i < k` or `i`."""
-        parts = split(below, "=", *RELATIONS)
-        signs = [token.text for token in below if is_sign(token, "=", *RELATIONS)]
-        if signs == ["="] and high is not None and len(parts[0]) == 1:
-            return parts[0][0].text, self._read(parts[1]), high
-        if len(parts) < 3:
-            parts.insert(0, (Token("number", "1"),))
-            signs.insert(0, "<=")
-        if len(parts[1]) != 1 or len(parts) > 3 or {*signs} - {"<", "<="} or (len(parts) == 2 and high is None):
-            raise DerivationError("a sum lacks its range; write as in \\sum_{i=1}^{k} or sum(..., i, 1, k)")
-        if len(parts) == 3:
-            high = self._read(parts[2]) - int(signs[1] == "<")
-        return parts[1][0].text, self._read(parts[0]) + int(signs[0] == "<"), high
-
-    def _count(self) -> sp.Expr:
-        *opening, condition = split(self._take_group(), ":")
-        name, low, high = self._range(opening[0] if opening else (Token("name", "i"),), n)
-        with self._indexed(name, low, high) as summed:
-            summed.body = sp.Mul(*map(self._read, split(condition, ",")))
-        return summed.value()
-
-    def _sum_or_product(self, is_product: bool) -> sp.Expr:
-        body = None
-        if is_sign(self._next, "("):
-            body, *rest = split(self._take_group(), ",")
-            rest = split(unwrapped(rest[0]), ",") if len(rest) == 1 else rest
-            if len(rest) != 3 or len(rest[0]) != 1:
-                raise DerivationError("sum takes a summand, an index and two ends; write as in sum(..., i, 1, k)")
-            name, low, high = rest[0][0].text, self._read(rest[1]), self._read(rest[2])
-        else:
-            scripts = {}
-            while sign := self._take("_", "^"):
-                scripts[sign] = self._take_group()
-            name, low, high = self._range(scripts.get("_", ()), self._read(scripts["^"]) if "^" in scripts else None)
-            self._take("*")
-        with self._indexed(name, low, high) as summed, self._deeper(self._in_bars):
-            term = self._product() if body is None else self._read(body)
-            summed.body = sp.log(term) if is_product else term
-        return sp.exp(summed.value()) if is_product else summed.value()
-
-    @contextmanager
-    def _indexed(self, name: str, low: sp.Expr, high: sp.Expr) -> Iterator["_Sum"]:
-        """An index that runs near n is turned about, so that it counts from the top."""
-        if sp.Tuple(low, high).has(*STATISTICS):
-            raise DerivationError("a sum's range depends on the data; sum to n, with an indicator in the summand")
-        is_turned = low.has(n)
-        summed = _Sum(sp.Dummy(positive=True), *((n + 1 - high, n + 1 - low) if is_turned else (low, high)))
-        with self._with_names({name: n + 1 - summed.index if is_turned else summed.index}):
-            yield summed
-
-
-@dataclass
-class _Sum:
-    """A sum whose body is being read."""
-
-    index: sp.Symbol
-    low: sp.Expr
-    high: sp.Expr
-    body: sp.Expr = sp.S.Zero
-
-    def value(self) -> sp.Expr:
-        length = sp.expand(self.high - self.low + 1)
-        if length.is_Integer and length <= _LONGEST_WRITTEN_OUT:
-            return sp.Add(*(self.body.xreplace({self.index: self.low + step}) for step in range(length)))
-        return total(self.body, self.index, self.low, self.high)
-
-
-def parse_definition(text: str, values: Mapping[str, sp.Expr]) -> Definition:
-    """Read a definition. `values` fix some parameters, and take the place of any statement that names them."""
-    statements = statements_of(text)
-    written = {name.partition("_")[0] for name in values} - statements.names()
-    if written or {"k", "n"} & values.keys():
-        raise DerivationError(
-            f"the definition has no parameter {min(written or {'k', 'n'} & values.keys())[:30]}; check its name"
-        )
-    parser = _DefinitionParser(statements, values)
-    with refusing_unreal():
-        expression = parser.formula()
-    if not expression.has(Order):
-        raise DerivationError("the definition has no order statistic; write them as X_{n-i+1,n} or X[n-i+1]")
-    if expression.has(Partner):
-        return Definition(in_one_column(expression), (REMARK,), parser.constants)
-    return Definition(expression, tuple(parser.remarks), parser.constants)

@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias, get_args
 
 import sympy as sp
 from sympy.printing.pycode import MpmathPrinter, PythonCodePrinter
+from sympy.printing.rcode import RCodePrinter
 
 from tailproof.core.precision import exclusive
 from tailproof.derivations.algebra.removable import Continuous, plain
@@ -22,6 +23,11 @@ def student_cdf(x, degrees):
     return stats.t.cdf(x, degrees)
 """
 _ZERO_OVER_ZERO = "The formula reads 0 / 0 at some points"
+
+
+class _RPrinter(RCodePrinter):
+    def _print_NaN(self, _: sp.Expr) -> str:
+        return "NaN"
 
 
 def _python_name(symbol: sp.Symbol) -> str:
@@ -54,8 +60,7 @@ def _python(symbols: tuple[sp.Symbol, ...], formulas: Mapping[str, sp.Expr]) -> 
 
 
 def _r(name: str, symbols: tuple[sp.Symbol, ...], formula: sp.Expr) -> str:
-    named = plain(formula).xreplace({sp.nan: sp.Symbol("NaN")})
-    code = sp.rcode(named, user_functions={"student_cdf": "pt", "expm1": "expm1"})
+    code = _RPrinter({"user_functions": {"student_cdf": "pt", "expm1": "expm1"}}).doprint(plain(formula))
     caution = f"  # {_ZERO_OVER_ZERO}, and loses digits near them.\n" * formula.has(Continuous)
     return f"{name} <- function({', '.join(map(str, symbols))}) {{\n{caution}  {' '.join(code.split())}\n}}\n"
 

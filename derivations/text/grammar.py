@@ -11,14 +11,17 @@ atom    := number | symbol | bracket | "|" sum "|" | frac group group | function
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import lru_cache
 
 import sympy as sp
 
 from tailproof.derivations.algebra.expressions import LARGEST_EXPONENT, require_moderate, standard_name
+from tailproof.derivations.algebra.shared_parts import symbols_of
 from tailproof.derivations.errors import DerivationError
 from tailproof.derivations.text.tokens import LETTERS, Token, tokens_of
 
 DEEPEST_NESTING = 30
+AMBIGUOUS_DIVISOR = "a product after / is ambiguous, as in a/bc; write a/(b c) or (a/b) c"
 _MOST_DIGITS = 40
 _MOST_ARGUMENTS = 4
 BRACKETS = {"(": ")", "[": "]", "{": "}"}
@@ -47,6 +50,7 @@ def _require_small_exponent(exponent: sp.Expr) -> None:
             raise DerivationError(f"an exponent holds {float(number):.4g}; keep exponents within {LARGEST_EXPONENT}")
 
 
+@lru_cache(maxsize=1024)
 def _checked(expression: sp.Expr) -> sp.Expr:
     """Powers multiply as they nest, so the result is checked as well as the parts."""
     if expression.has(sp.zoo, sp.nan):
@@ -58,7 +62,7 @@ def _checked(expression: sp.Expr) -> sp.Expr:
 
 
 def _require_moderate(expression: sp.Expr) -> None:
-    require_moderate(expression, dict.fromkeys(expression.free_symbols, sp.Rational(3, 7)))
+    require_moderate(expression, dict.fromkeys(symbols_of(expression), sp.Rational(3, 7)))
 
 
 def _number(text: str) -> sp.Expr:
@@ -137,18 +141,28 @@ class Parser:
 
     def _product(self) -> sp.Expr:
         factors = [self._signed()]
-        operator = None
         while True:
             if self._starts_a_factor():
-                if operator == "/":
-                    raise DerivationError("a product after / is ambiguous, as in a/bc; write a/(b c) or (a/b) c")
                 if self._next.kind == "number" and self._tokens[self._cursor - 1].kind != "sign":
                     raise DerivationError(f"there is no operator before {self._next}; write * or ^")
                 factors.append(self._power())
             elif operator := self._take("*", "/"):
-                factors.append(self._signed() if operator == "*" else 1 / self._signed())
+                factors.append(self._signed() if operator == "*" else 1 / self._divisor())
             else:
                 return _checked(sp.Mul(*factors))
+
+    def _divisor(self) -> sp.Expr:
+        divisor = self._signed()
+        if self._starts_a_factor():
+            raise DerivationError(AMBIGUOUS_DIVISOR)
+        return divisor
+
+    def _bare_argument(self, name: str) -> sp.Expr:
+        """The argument of a function that has no bracket."""
+        argument = self._power()
+        if self._starts_a_factor() and self._next.text not in FUNCTIONS:
+            raise DerivationError(f"it is ambiguous where the argument of {name} ends; put it in brackets")
+        return argument
 
     def _signed(self) -> sp.Expr:
         factor = 1
@@ -201,7 +215,7 @@ class Parser:
         name = token.text
         for table in (self._symbols, CONSTANTS):
             if (value := table.get(name, table.get(standard_name(name)))) is not None:
-                return value
+                return value if isinstance(value, sp.Basic) else self._applied(name, value)
         if name == "frac" or name in FUNCTIONS:
             with self._deeper(self._in_bars):
                 return _checked(self._group() / self._group() if name == "frac" else self._call(name))
@@ -209,6 +223,25 @@ class Parser:
         if self._others_allowed and (is_letter or self._next.text != "("):
             return sp.Symbol(name, real=True)
         raise DerivationError(f"the formula uses {name[:30]}, which is no symbol or function here; rename it")
+
+    def _applied(self, name: str, function: Callable[..., sp.Expr]) -> sp.Expr:
+        """A function of a point, such as R(x, y) or R_1^2(x, y). Without its point it is meant at the usual one."""
+        power = self._group() if self._take("^") else sp.S.One
+        has_point = self._next.text == "(" and any(token.text == "," for token in self._within_bracket())
+        point = (self._bracketed() or []) if has_point else []
+        if len(point) not in (0, 2):
+            raise DerivationError(f"{name} takes two arguments; write as in {name}(x, y)")
+        return _raised(function(*point), power)
+
+    def _within_bracket(self) -> Iterator[Token]:
+        """Yield the tokens of the bracket that opens next, but for those of any bracket within it."""
+        depth = 0
+        for token in self._tokens[self._cursor :]:
+            depth += (token.text in BRACKETS) - (token.text in BRACKETS.values())
+            if not depth:
+                return
+            if depth == 1:
+                yield token
 
     def _group(self) -> sp.Expr:
         """An argument of \\frac, where a bare number is only its first digit."""
@@ -225,9 +258,7 @@ class Parser:
             root = self._atom()
             return _raised(self._group(), 1 / root) if self._starts_a_factor() else sp.sqrt(root)
         if (arguments := self._bracketed()) is None:
-            arguments = [self._group() if name == "sqrt" else self._power()]
-            if name != "sqrt" and self._starts_a_factor() and self._next.text not in FUNCTIONS:
-                raise DerivationError(f"it is ambiguous where the argument of {name} ends; put it in brackets")
+            arguments = [self._group() if name == "sqrt" else self._bare_argument(name)]
         function = FUNCTIONS[name]
         if power == -1 and name in _INVERSES:
             function = _INVERSES[name]

@@ -1,9 +1,9 @@
 """A user's formula, in the symbols of the quantity that it is compared with."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import sympy as sp
 
@@ -56,20 +56,26 @@ class Reading:
 
 
 def _parsed(
-    text: str, names: Mapping[str, sp.Expr], others_allowed: bool, decimals: dict[sp.Symbol, sp.Float] | None = None
+    text: str, names: Mapping[str, Any], others_allowed: bool, decimals: dict[sp.Symbol, sp.Float] | None = None
 ) -> sp.Expr:
     work = partial(parse_text, text, names, others_allowed, decimals)
     return finish_within(PARSING_SECONDS, work, "reading the formula")
 
 
-def read(formula: Formula, known: Iterable[sp.Symbol], rename: Renaming | None, others_allowed: bool) -> Reading:
+def read(
+    formula: Formula,
+    known: Iterable[sp.Symbol],
+    rename: Renaming | None,
+    others_allowed: bool,
+    functions: Mapping[str, Callable[..., sp.Expr]] | None = None,
+) -> Reading:
     names: dict[str, sp.Expr] = {symbol.name: symbol for symbol in (*_SHARED, *known)}
     if not isinstance(rename, Mapping | None):
         raise DerivationError("rename must map your names to ours, as in {'gamma': 'eta'}")
 
     def ours(value: object, table: Mapping[str, sp.Expr], what: str) -> sp.Expr:
         if isinstance(value, str):
-            return _parsed(value, table, others_allowed)
+            return _parsed(value, {**table, **(functions or {})}, others_allowed)
         expression = as_expression(value, what)
         renamed = {symbol: table[symbol.name] for symbol in expression.free_symbols if symbol.name in table}
         return expression.xreplace(namesakes(expression.free_symbols, names.values()) | renamed)
@@ -79,7 +85,7 @@ def read(formula: Formula, known: Iterable[sp.Symbol], rename: Renaming | None, 
     expression = ours(formula, names | renamed, "the formula")
     decimals: dict[sp.Symbol, sp.Float] = {}
     if isinstance(formula, str):
-        unrounded = _parsed(formula, names | renamed, others_allowed, decimals)
+        unrounded = _parsed(formula, {**names, **renamed, **(functions or {})}, others_allowed, decimals)
     else:
         decimals = {sp.Dummy(real=True): number for number in expression.atoms(sp.Float)}
         unrounded = expression.xreplace({number: symbol for symbol, number in decimals.items()})

@@ -38,12 +38,21 @@ COMMAND_NAMES = {
     **{"varrho": "rho", "vartheta": "theta", "lamda": "lambda", "infty": "oo"},
 }
 _DECORATION = re.compile(
-    r"\\(left|right|[bB]igg?[lr]?|displaystyle|q?quad)(?![A-Za-z])|\\[,;:! ]|^\s*\\[(\[]|\\[)\]]\s*$|[$~]"
+    r"\\(left|right)\.|\\(left|right|middle|[bB]igg?[lrm]?|(display|text|script|scriptscript)style|q?quad)(?![A-Za-z])"
+    r"|\\[,;:!> ]|^\s*\\[(\[]|\\[)\]]\s*$|[$~]"
 )
-_UPRIGHT = re.compile(r"\\(?:mathrm|operatorname|text|mathit)\s*\{\s*(\w+)\s*\}")
+_FONT = re.compile(
+    r"\\(?:boldsymbol|bm|pmb|math(?:bf|sf|normal))(?![A-Za-z])\s*(?:\{([^{}]*)\}|(\\?\w))"
+    r"|\\(?:bf|cal|boldsymbol|bm)(?![A-Za-z])"
+)
+_UPRIGHT = re.compile(
+    r"\\(?:mathrm|operatorname\*?|text(?:rm|it|sc|sf|bf|tt|normal)?|mathit|mathtt|[mh]box)\s*\{\s*(\w+)\s*\}"
+    r"|\{\s*\\(?:rm|it|sf|tt)\s+(\w+)\s*\}|\\(?:rm|mathrm)\s+(\w+)"
+)
 _ACCENT = re.compile(
-    r"\\(?:wide)?(?P<accent>hat|tilde|bar|overline)(?![A-Za-z])\s*(?P<open>\{\s*)?"
-    r"(?P<stem>\\[A-Za-z]+|[A-Za-z])(?(open)\s*(?P<subscript>_\w|_\{[^{}]*\})?\s*\})"
+    r"\\(?:wide)?(?P<accent>hat|tilde|bar|overline|check|breve)(?![A-Za-z])\s*(?P<open>\{\s*)?(?P<inner>\{\s*)?"
+    r"(?P<stem>(?:\\|\u2060|(?<=\{))[A-Za-z]+|[A-Za-z])(?(inner)\s*\})"
+    r"(?(open)\s*(?P<subscript>(?:[_^](?:\w|\{[^{}]*\})\s*)+)?\})"
 )
 _COMBINING_ACCENTS = {"\u0302": "hat", "\u0303": "tilde", "\u0304": "bar"}
 NUMBER = r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
@@ -59,6 +68,7 @@ class Token:
     kind: Literal["number", "name", "sign", "end"]
     text: str
     is_command: bool = field(default=False, compare=False)
+    is_attached: bool = field(default=False, compare=False)  # to the letter before it, as the p of np
 
     def __str__(self) -> str:
         return "the end" if self.kind == "end" else repr(self.text[:20])
@@ -69,10 +79,15 @@ END = Token("end", "")
 
 def _accented(found: re.Match[str]) -> str:
     """Name an accented letter as SymPy does, which prints rhohat as a rho with a hat."""
-    stem = found["stem"].lstrip("\\")
+    stem = found["stem"].lstrip("\\" + WHOLE)
     accent = found["accent"].replace("overline", "bar")
     ending = found["subscript"] or ("" if found.string.startswith("_", found.end()) else " ")
     return f" {WHOLE}{COMMAND_NAMES.get(stem, stem)}{accent}{ending}"
+
+
+def _upright(found: re.Match[str]) -> str:
+    """An upright word is one name, and no product of its letters."""
+    return f" {WHOLE}{found[1] or found[2] or found[3]}" + " " * found.string[found.end() :][:1].isalnum()
 
 
 def unknown_command(name: str) -> DerivationError:
@@ -100,8 +115,8 @@ def in_ascii(text: str) -> str:
     text = re.sub("[α-ωϱϑ]", letter, text)
     for sign, replacement in _SIGNS.items():
         text = text.replace(sign, replacement)
-    text = _ACCENT.sub(_accented, _DECORATION.sub(" ", text.replace("Γ", "\\Gamma ")))
-    return _UPRIGHT.sub(rf" {WHOLE}\1", text)
+    text = _FONT.sub(r" \1\2", _DECORATION.sub(" ", text.replace("Γ", "\\Gamma ")))
+    return _ACCENT.sub(_accented, _UPRIGHT.sub(_upright, text))
 
 
 def _name_tokens(written: str, known: Collection[str]) -> Iterator[Token]:

@@ -1,70 +1,127 @@
-"""A definition's laws over a whole domain, each for the range of gamma in which it holds."""
+"""A definition's laws over a whole domain, each for the range of gamma and of the parameters in which it holds."""
 
-import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields, replace
-from itertools import islice, product
+from dataclasses import dataclass, fields, is_dataclass, replace
+from functools import partial
 from typing import Any, Literal, TypeAlias
 
 import sympy as sp
 
-from tailproof.derivations.algebra.conditions import Condition, guarded, simplified
+from tailproof.derivations.algebra.conditions import Condition
 from tailproof.derivations.algebra.floats import Values, is_numerical, value_at
 from tailproof.derivations.algebra.points import numerical
+from tailproof.derivations.algebra.powers import neat
 from tailproof.derivations.algebra.removable import continuous
-from tailproof.derivations.errors import DerivationError
+from tailproof.derivations.errors import DerivationError, NoLaw
 from tailproof.derivations.symbols import rho
-from tailproof.derivations.theorems.laws import InfluenceSegment, Law, derive
-from tailproof.derivations.theorems.linear import At, Over
-from tailproof.derivations.theorems.nodes import gamma
-from tailproof.derivations.theorems.tails import ANY, ANY_POSITIVE, HEAVY, Tail
+from tailproof.derivations.theorems.laws import Law, derive
+from tailproof.derivations.theorems.linear import Corner, Corners
+from tailproof.derivations.theorems.nodes import gamma, parameters_of
+from tailproof.derivations.theorems.processes import tail_copula
+from tailproof.derivations.theorems.processes.independent import Independent
+from tailproof.derivations.theorems.processes.pairs import Pairs
+from tailproof.derivations.theorems.processes.tail_copula import SHOWN, UNREMARKABLE, dependence, joint_rho
+from tailproof.derivations.theorems.ranges import Explorer, Range, holds, needed
+from tailproof.derivations.theorems.tails import ANY, ANY_POSITIVE, HEAVY, WEIBULL, Tail, relative_rank
 
-Domain: TypeAlias = Literal["heavy", "all"]
+Domain: TypeAlias = Literal["heavy", "all", "weibull"]
 
-_SIZES = (0.003, 0.07, 0.45, 1.3, 6.1, 43.0)  # at which a condition must fail, to be worth stating
-_MOST_POINTS = 2000
 _GAMMAS = {1: (0.21, 0.09, 0.57, 0.023, 1.7, 3.1), -1: (-0.17, -0.06, -0.37, -0.013, -0.8)}
 _RHOS = (-0.7, -1.3, -0.4)
 _STRETCHES = (1.0, 0.9, 1.1)  # of the parameters
 
 
 @dataclass(frozen=True)
-class Case:
-    """A law in `gamma`, for the `signs` that gamma may have."""
+class Problem:
+    """What a theorem is asked for. The `process` has the heavy tail, which stands for those of the domain."""
 
-    tail: Tail
+    definition: sp.Expr
+    domain: Domain = "heavy"
+    process: Independent = Independent(HEAVY)
+    target: sp.Expr | None = None
+    assumptions: tuple[Condition, ...] = ()
+
+
+@dataclass(frozen=True)
+class Gap:
+    """A part of the domain without a theorem. Unless that `is_certain`, there may be one that was not derived."""
+
+    words: str
+    is_certain: bool
+
+    @classmethod
+    def of(cls, where: str, error: DerivationError) -> "Gap":
+        is_certain = isinstance(error, NoLaw)
+        return cls(f"{'this is no theorem' if is_certain else 'nothing was derived'} for {where}: {error}", is_certain)
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A law in `gamma`, for the `signs` that gamma may have, where its `conditions` hold, as they do at `point`.
+
+    Those among them that part it from another law, or that were assumed, are its `branches`.
+    """
+
+    process: Independent
     law: Law
     signs: tuple[int, ...]
+    point: Values
+    conditions: tuple[Condition, ...] = ()
+    branches: tuple[Condition, ...] = ()
+
+    @property
+    def tail(self) -> Tail:
+        return self.process.tail
 
     @property
     def sign_condition(self) -> Condition:
         return sp.true if len(self.signs) > 1 else gamma > 0 if self.signs == (1,) else gamma <= 0
 
     @property
-    def conditions(self) -> tuple[Condition, ...]:
-        return tuple(condition for condition in (self.sign_condition, *self.law.conditions) if condition != sp.true)
+    def all_conditions(self) -> tuple[Condition, ...]:
+        conditions = (self.sign_condition, *map(self.stated, self.conditions))
+        return tuple(condition for condition in conditions if condition != sp.true)
 
     def holds_at(self, point: Values) -> bool:
-        return (1 if point[gamma] > 0 else -1) in self.signs and all(
-            _holds(each, point) for each in self.law.conditions
-        )
+        is_signed = (1 if point[gamma] > 0 else -1) in self.signs
+        return is_signed and all(holds(each, {**self.point, **point}) for each in self.conditions)
 
-    def points(self, sign: int) -> Iterator[dict[sp.Symbol, float]]:
+    def points(self, sign: int) -> Iterator[dict[sp.Symbol, Any]]:
         """Yield unremarkable values, of two digits or three, at which the law holds and gamma has this sign."""
-        for turn, index in enumerate(_GAMMAS[sign]):
-            for stretch in dict.fromkeys((_STRETCHES[turn % len(_STRETCHES)], 1.0)):
-                point = {symbol: round(value * stretch, 2) for symbol, value in self.law.point.items()}
-                point |= {gamma: index, rho: _RHOS[turn % len(_RHOS)]}
+        own = [round(self.point[gamma], 4)] * (sign * self.point[gamma] > 0)
+        for turn, index in enumerate((*_GAMMAS[sign], *own)):
+            for stretch, digits in dict.fromkeys(((_STRETCHES[turn % len(_STRETCHES)], 2), (1.0, 2), (1.0, 4))):
+                point = {
+                    symbol: round(value * stretch, digits) if isinstance(value, float) else value
+                    for symbol, value in self.point.items()
+                }
+                decay = _RHOS[turn % len(_RHOS)] if digits == 2 else round(self.point[rho], digits)
+                point |= {gamma: index} | dict.fromkeys({rho, joint_rho} & point.keys(), decay)
                 if self.holds_at(point):
                     yield point
                     break
 
     def reach(self, point: Values) -> float:
-        """Return the rank, over k, of the lowest order statistic that the estimator uses."""
-        return value_at(self.law.segments[-1].high, point)
+        """Return the rank, over k, down to which the estimator uses a column. Of a pair, one rank may lie beyond it."""
+        ends = [segment.high for segment in self.law.segments]
+        for source in self.law.weights:
+            if isinstance(source, Corner | Corners):
+                end = {relative_rank: source.high} if isinstance(source, Corners) else {}
+                ends += [side.xreplace(end) for side in (source.x, source.y)]
+        return max(value_at(end, {**self.point, **point}) for end in ends if not end.has(sp.oo))
+
+    def stated(self, formula: sp.Basic) -> Any:
+        """Return one of the law's formulas in the tail copula that was stated, or else in R, R_1, R_2 and M."""
+        if not isinstance(self.process, Pairs) or not formula.has(dependence, joint_rho):
+            return formula
+        formula = tail_copula.shown(formula, self.process.copula)
+        return neat(formula) if isinstance(formula, sp.Expr) else formula
 
     def shown(self, name: str, formula: sp.Expr) -> sp.Expr:
         """Return one of the law's formulas as users get it: right at its removable singularities, or numerical."""
+        formula = self.stated(formula)
+        if formula.has(*SHOWN.values()):
+            return formula
         if not is_numerical(formula):
             return continuous(formula)
         symbols = tuple(sp.ordered(formula.free_symbols))
@@ -75,80 +132,119 @@ class Case:
         return numerical(name, symbols, compute)
 
 
-def _holds(condition: Condition, point: Values) -> bool:
-    return value_at(condition.gts - condition.lts, point) > 0
-
-
-def _needed(conditions: tuple[Condition, ...], signs: tuple[int, ...]) -> tuple[Condition, ...]:
-    """Leave out each condition that the signs and the other conditions imply, as far as a wide grid shows."""
-    kept = [condition for condition in simplified(conditions) if condition.free_symbols]
-    symbols = tuple(sp.ordered({symbol for condition in kept for symbol in condition.free_symbols}))
-
-    def values(symbol: sp.Symbol) -> list[float]:
-        own = signs if symbol == gamma else (1,) if symbol.is_nonnegative else (-1,) if symbol.is_negative else (1, -1)
-        return [sign * size for size in _SIZES for sign in own]
-
-    grid = list(product(*map(values, symbols)))
-    every = math.ceil(len(grid) / _MOST_POINTS) | 1
-    points = [dict(zip(symbols, point, strict=True)) for point in islice(grid, 0, None, every)]
-    truths = {condition: [_holds(condition, point) for point in points] for condition in kept}
-    for condition in sorted(kept, key=lambda each: (-len(each.free_symbols), -sum(truths[each]))):
-        others = [truths[other] for other in kept if other != condition]
-        if all(own or not all(rest) for own, *rest in zip(truths[condition], *others, strict=True)):
-            kept.remove(condition)
-    return tuple(kept)
-
-
 def _renamed(value: Any, names: Mapping[sp.Symbol, sp.Symbol]) -> Any:
     """Return a law, or any part of one, with other symbols."""
     if isinstance(value, sp.Basic):
         return value.xreplace(names)
-    if isinstance(value, Law | InfluenceSegment | At | Over):
-        return type(value)(*(_renamed(getattr(value, part.name), names) for part in fields(value)))
     if isinstance(value, dict):
         return {_renamed(key, names): _renamed(item, names) for key, item in value.items()}
+    if is_dataclass(value) and not isinstance(value, type | tail_copula.TailCopula):
+        return type(value)(*(_renamed(getattr(value, part.name), names) for part in fields(value)))
     return tuple(_renamed(item, names) for item in value) if isinstance(value, tuple) else value
 
 
-def _case(definition: sp.Expr, tail: Tail, wants_closed_forms: bool) -> Case:
-    law = _renamed(derive(definition, tail, wants_closed_forms), {tail.index: gamma})
-    signs = (1,) if tail != ANY else (1, -1) if law.is_shift_free else (-1,)
-    return Case(tail, replace(law, conditions=_needed(law.conditions, signs)), signs)
+def _case(found: Range[Law], process: Independent, assumptions: tuple[Condition, ...]) -> Case:
+    found = _renamed(found, {process.tail.index: gamma})
+    law = found.outcome
+    sign = 1 if found.point[gamma] > 0 else -1
+    signs = (1, -1) if law.is_shift_free else (sign,)
+    branches = (*found.branches, *assumptions)
+    finite_variance = (condition for condition in law.finite_variance if condition in found.convergence)
+    point = dict(found.point)
+    if isinstance(process, Pairs):
+        point[dependence] = process.copula or UNREMARKABLE
+    return Case(
+        process,
+        replace(law, finite_variance=needed(finite_variance, {gamma: signs})),
+        signs,
+        point,
+        needed((*branches, *found.convergence), {gamma: signs}),
+        needed(branches, {gamma: signs}),
+    )
 
 
-def cases_of(
-    definition: sp.Expr, domain: Domain, wants_closed_forms: bool = True
-) -> tuple[tuple[Case, ...], tuple[str, ...]]:
-    """Return the cases, and what keeps them from covering the domain.
+def _allows(problem: Problem, tail: Tail) -> bool:
+    """Whether the assumptions leave some gamma of this tail's sign."""
+    signed = sp.Dummy(positive=True) * (1 if tail.trial_indices[0] > 0 else -1)
+    return all(assumption.xreplace({gamma: signed}) != sp.false for assumption in problem.assumptions)
+
+
+class Search:
+    """The `cases` of a problem, and the `gaps` that they leave. It starts with one case for each sign of gamma.
 
     An estimator that a shift of the data changes, as one in logs, has one law for gamma > 0 and another for the rest.
     """
-    if domain == "heavy":
-        return (_case(definition, HEAVY, wants_closed_forms),), ()
-    cases = []
-    failures = {}
-    for tail, where in ((ANY, "gamma <= 0"), (ANY_POSITIVE, "gamma > 0")):
-        try:
-            cases.append(_case(definition, tail, wants_closed_forms))
-        except DerivationError as error:
-            failures[where] = error
-        if cases and cases[0].law.is_shift_free:
-            return tuple(cases), ()
-    if cases and cases[-1].tail == ANY_POSITIVE and cases[-1].law.unit != 1:
-        failures["gamma > 0"] = DerivationError('its error is relative to a heavy tail\'s level; use domain="heavy"')
-        cases.pop()
-    if len(cases) == 2 and (cases[0].law.unit != 1 or cases[0].law.rate_factor != cases[1].law.rate_factor):
-        failures["gamma <= 0"] = DerivationError("there it has another limit, and another rate")
-        cases.pop(0)
-    if not cases:
-        raise next(iter(failures.values()))
-    return tuple(reversed(cases)), tuple(f"this is no theorem for {where}: {why}" for where, why in failures.items())
+
+    def __init__(self, problem: Problem, wants_closed_forms: bool = True) -> None:
+        self._problem = problem
+        self._wants_closed_forms = wants_closed_forms
+        self._starts: dict[Tail, tuple[Explorer[Law], Range[Law]]] = {}
+        tails = {"heavy": [HEAVY], "weibull": [WEIBULL], "all": [ANY, ANY_POSITIVE]}[problem.domain]
+        if not any(_allows(problem, tail) for tail in tails):
+            raise NoLaw(f'gamma is above 0 in the domain {problem.domain}; check assume, or use domain="all"')
+        failures: dict[Tail, DerivationError] = {}
+        for tail in tails:
+            try:
+                if self._start(tail):
+                    break
+            except DerivationError as error:
+                failures |= {tail: error} if _allows(problem, tail) else {}
+        if len(self._starts) == 2 and self._differs_in_kind():
+            failures[ANY] = NoLaw("there it has another limit, and another rate")
+            del self._starts[ANY]
+        if not self._starts:
+            raise next(iter(failures.values()))
+        self.cases = [self._case(tail, first) for tail, (_, first) in reversed(self._starts.items())]
+        self.gaps = [Gap.of("gamma <= 0" if tail == ANY else "gamma > 0", error) for tail, error in failures.items()]
+
+    def _start(self, tail: Tail) -> bool:
+        """Derive a first law for this tail, and return whether it serves for both signs of gamma."""
+        problem = self._problem
+        is_allowed = _allows(problem, tail)
+        if not is_allowed and tail != ANY:
+            return False
+        process = replace(
+            problem.process, tail=tail if is_allowed else replace(tail, trial_indices=HEAVY.trial_indices)
+        )
+        assumptions = (assumption.xreplace({gamma: tail.index}) for assumption in problem.assumptions)
+        explorer = Explorer(
+            partial(derive, problem.definition, problem.target, process),
+            process,
+            parameters_of(problem.definition),
+            [assumption for assumption in assumptions if assumption != sp.true],
+            self._wants_closed_forms,
+        )
+        first = explorer.first()
+        if is_allowed or first.outcome.is_shift_free:
+            self._starts[tail] = explorer, first
+        return first.outcome.is_shift_free
+
+    def _differs_in_kind(self) -> bool:
+        """Whether an estimator that has no unit for gamma > 0, as Hill's, estimates something else for the rest."""
+        rest, positive = (first.outcome for _, first in self._starts.values())
+        return positive.unit == 1 and (rest.unit != 1 or rest.rate_factor != positive.rate_factor)
+
+    def _case(self, tail: Tail, found: Range[Law]) -> Case:
+        return _case(found, replace(self._problem.process, tail=tail), self._problem.assumptions)
+
+    def widen(self) -> None:
+        """Add the cases of every other range of the parameters. What is found stays, if this is interrupted."""
+        for tail, (explorer, first) in self._starts.items():
+            for found in explorer.others(first):
+                self.cases.append(self._case(tail, found))
+            self.gaps += [Gap(words, is_certain=False) for words in explorer.gaps[:1]]
 
 
-def over_cases(cases: tuple[Case, ...], formulas: list[sp.Expr], otherwise: sp.Expr | None, domain: Domain) -> sp.Expr:
-    """Return one formula for all the cases. With `otherwise`, that is its value where a law's conditions fail."""
-    pieces = []
-    for case, formula in zip(cases, formulas, strict=True):
-        formula = formula if otherwise is None else guarded(formula, case.law.conditions, otherwise)
-        pieces.append((formula, sp.true if domain == "heavy" else case.sign_condition))
-    return sp.Piecewise(*pieces, (sp.nan, True)) if len(pieces) == 1 else sp.Piecewise(pieces[0], (pieces[1][0], True))
+def over_cases(cases: tuple[Case, ...], formulas: list[sp.Expr], domain: Domain, is_variance: bool = False) -> sp.Expr:
+    """Return one formula for all the cases. Elsewhere it is NaN, or infinite where a variance is known to diverge."""
+
+    def where(case: Case, conditions: tuple[Condition, ...]) -> Condition:
+        return sp.And(case.sign_condition if domain == "all" else sp.true, *map(case.stated, conditions))
+
+    pieces = [(formula, where(case, case.conditions)) for case, formula in zip(cases, formulas, strict=True)]
+    for case in cases if is_variance else ():
+        is_only_cause = set(case.conditions) <= {*case.branches, *case.law.finite_variance}
+        diverges = () if is_only_cause else (~sp.And(*case.law.finite_variance),)
+        if case.law.finite_variance:
+            pieces.append((sp.oo, where(case, (*case.branches, *diverges))))
+    return sp.Piecewise(*pieces, (sp.nan, True))

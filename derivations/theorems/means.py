@@ -6,25 +6,27 @@ import sympy as sp
 
 from tailproof.core.docstrings import documented
 from tailproof.core.precision import digits
-from tailproof.derivations.algebra.conditions import guarded, hold_at, simplified
+from tailproof.derivations.algebra.conditions import guarded, hold_at
 from tailproof.derivations.algebra.deadline import SECONDS, attempt, checked_seconds, finish_within
 from tailproof.derivations.algebra.exact import tidy
 from tailproof.derivations.algebra.expressions import require_expression
 from tailproof.derivations.algebra.points import DIGITS, ENOUGH_POINTS, agrees, as_numbers, numerical, trial_points
 from tailproof.derivations.algebra.removable import continuous
 from tailproof.derivations.audit.quadrature import Diverges, Unreliable, mean_at
-from tailproof.derivations.errors import DerivationError
-from tailproof.derivations.papers import pareto
+from tailproof.derivations.errors import DerivationError, NoLaw
 from tailproof.derivations.symbols import eta, log_z, position
-from tailproof.derivations.theorems.closed_form import plain_powers
+from tailproof.derivations.theorems.closed_form import closed_mean
 from tailproof.derivations.theorems.equation import in_our_symbols
+
+_FAR = 1000  # in log z
 
 
 def _closed_form(function: sp.Expr, symbols: list[sp.Symbol]) -> sp.Expr | None:
     """None unless quadrature confirms it."""
-    found: pareto.Conditions = set()
-    value = pareto.expectation(plain_powers(function), found)
-    conditions = simplified(found)
+    try:
+        value, conditions = closed_mean(function, symbols)
+    except NoLaw:
+        value, conditions = _far_out(function, symbols), ()
     confirmed = 0
     for point in trial_points(symbols):
         if not hold_at(conditions, point):
@@ -45,7 +47,12 @@ def _closed_form(function: sp.Expr, symbols: list[sp.Symbol]) -> sp.Expr | None:
 
 
 def _neat(value: sp.Expr) -> sp.Expr:
-    return min(value, tidy(value), key=sp.count_ops)
+    return value if value.is_Piecewise else min(value, tidy(value), key=sp.count_ops)
+
+
+def _far_out(function: sp.Expr, symbols: list[sp.Symbol]) -> sp.Expr:
+    """Return the infinity of the function's sign for a large z, which is its mean if that diverges everywhere."""
+    return sp.oo * sp.sign(function.xreplace(next(trial_points(symbols))).subs(log_z, _FAR).evalf())
 
 
 def _beyond(function: sp.Expr) -> sp.Expr:

@@ -7,12 +7,12 @@ from tailproof.derivations.algebra.exact import tidy
 from tailproof.derivations.algebra.expressions import require_expression
 from tailproof.derivations.algebra.points import DIGITS
 from tailproof.derivations.audit.quadrature import sign_changes
+from tailproof.derivations.audit.switches import all_gaps
 from tailproof.derivations.errors import DerivationError
 from tailproof.derivations.papers import pareto
 from tailproof.derivations.symbols import eta, log_z, position, z
 from tailproof.derivations.theorems.equation import in_our_symbols
 from tailproof.derivations.theorems.means import expectation
-from tailproof.derivations.theorems.pieces import all_gaps
 
 _SIDE = sp.Rational(1, 10**12)
 

@@ -8,7 +8,8 @@ from tailproof.derivations.audit.quantities.quantity import Convention
 from tailproof.derivations.symbols import rho
 from tailproof.derivations.theorems.cases import Case
 from tailproof.derivations.theorems.nodes import gamma
-from tailproof.derivations.theorems.tails import ANY_POSITIVE, HEAVY, dutang_unit, relative_rank
+from tailproof.derivations.theorems.processes.pairs import Pairs
+from tailproof.derivations.theorems.tails import ANY_POSITIVE, HEAVY, WEIBULL, dutang_unit, level, relative_rank, spread
 
 # For gamma > 0, a bias per unit of the heavy domain's A(n/k) over the same bias per unit of the other domain's.
 _HEAVY_OVER_ALL = sp.factor(
@@ -42,6 +43,8 @@ def _multiples(case: Case, part: str) -> list[Convention]:
 
 
 def _units(case: Case) -> list[Convention]:
+    if case.tail == WEIBULL or isinstance(case.process, Pairs):
+        return []
     heavy = heavy_unit(case)
     units = [
         _times("in the unit of Dutang et al., which gives -gamma^2 times the usual bias", heavy * dutang_unit(gamma)),
@@ -72,7 +75,21 @@ def _other_biases(case: Case) -> list[Convention]:
     return others
 
 
+def _scales(case: Case, part: str) -> list[Convention]:
+    """An error in the data's units may be divided by the threshold or the scale, as well as by the limit."""
+    unit = case.stated(case.law.unit)
+    scale = case.tail.scale.xreplace({case.tail.index: gamma})
+    own = {spread: gamma * level} if case.tail == ANY_POSITIVE else {}
+    found = []
+    for name, other in (("U(n/k)", level), ("a(n/k)", scale)):
+        factor = sp.cancel((unit / other).xreplace(own)) if not is_numerical(unit) else unit
+        if factor != 1 and factor.free_symbols <= case.point.keys():
+            found.append(_times(f"if the error is divided by {name}", factor ** (2 if part == "variance" else 1)))
+    return found
+
+
 def conventions_of(case: Case, part: str) -> list[list[Convention]]:
+    shared = [_multiples(case, part), _scales(case, part) if case.law.unit != 1 else []]
     if part == "variance":
-        return [_multiples(case, part), [other_sign(rho)], [STANDARD_DEVIATION]]
-    return [_multiples(case, part), _units(case) + _other_biases(case), [other_sign(rho)]]
+        return [*shared, [other_sign(rho)], [STANDARD_DEVIATION]]
+    return [*shared, _units(case) + _other_biases(case), [other_sign(rho)]]

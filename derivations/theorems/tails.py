@@ -16,28 +16,31 @@ relative_rank = sp.Symbol("t", positive=True)  # a rank from the top, over k
 level = sp.Symbol("U(n/k)", positive=True)
 spread = sp.Symbol("a(n/k)", positive=True)
 second_order = sp.Symbol("A(n/k)", real=True)
+slowness = sp.Symbol("1/log(n/k)", positive=True)
+second_index = sp.Symbol("gamma_2", positive=True)  # of the second column of pairs
+second_level = sp.Symbol("U_2(n/k)", positive=True)
+_FORMULAS = ("index", "quantile", "drift", "scale")
 
 
 @dataclass(frozen=True)
 class Tail:
-    """The order statistic of rank k t, to first order, and the values of gamma at which a derivation is tried."""
+    """The order statistic of rank k t, to first order, and the values of gamma at which a derivation is tried.
+
+    `small` is a size that tends to 0 in this tail, so that only its leading order counts.
+    """
 
     index: sp.Symbol  # gamma, with what is known of its sign
     quantile: sp.Expr
     drift: sp.Expr  # the change in the depth that has the effect of the second order, per unit of A(n/k)
     scale: sp.Expr  # a(n/k)
     trial_indices: tuple[float, ...]
-
-    @property
-    def has_own_scale(self) -> bool:
-        """Whether a(n/k) is free of the level, as it is unless the tail is a power law."""
-        return self.scale == spread
+    small: sp.Symbol | None = None
 
     def at(self, where: sp.Expr) -> sp.Expr:
         return self.quantile.xreplace({relative_rank: where})
 
-    def at_level(self, value: sp.Expr) -> "Tail":
-        return replace(self, quantile=self.quantile.xreplace({level: value}), scale=self.scale.xreplace({level: value}))
+    def with_values(self, values: dict[sp.Symbol, sp.Expr]) -> "Tail":
+        return replace(self, **{name: getattr(self, name).xreplace(values) for name in _FORMULAS})
 
     def slope_at(self, where: sp.Expr) -> sp.Expr:
         """Return the quantile's slope in the depth."""
@@ -61,20 +64,29 @@ def _heavy() -> Tail:
 def _any() -> Tail:
     second = (_box_cox(gamma + rho) - _box_cox(gamma)) / rho
     drift = second / _slope(_box_cox(gamma))
-    return Tail(gamma, level + spread * _box_cox(gamma), drift, spread, (-0.1373, -0.0137, -0.7319))
+    return Tail(gamma, level + spread * _box_cox(gamma), drift, spread, (-0.1373, -0.0137, -0.7319), small=spread)
 
 
 def _any_without_shift() -> Tail:
     """The second order of ANY, less the constants that would shift a heavy tail."""
     second = (_box_cox(eta + rho) + 1 / (eta + rho) - _box_cox(eta) - 1 / eta) / rho
     drift = sp.expand(second / _slope(_box_cox(eta)))
-    # A constant change of depth is a change of scale, so it is taken out as in HEAVY.
-    return Tail(eta, HEAVY.quantile, drift - drift.subs(relative_rank, 1), HEAVY.scale, HEAVY.trial_indices)
+    return replace(HEAVY.with_values({level: spread / eta}), drift=drift)
+
+
+def _weibull() -> Tail:
+    """log U is gamma log(log t) and a slowly varying part, whose second order is A(n/k) (Girard 2004)."""
+    stretched = 1 - slowness * sp.log(relative_rank)
+    quantile = level * stretched**eta
+    drift = ((stretched**rho - 1) / rho).diff(slowness) / _slope(sp.log(quantile)).diff(slowness)
+    scale = _slope(quantile).subs(relative_rank, 1)
+    return Tail(eta, quantile, drift.subs(slowness, 0), scale, (0.7319, 0.1373), small=slowness)
 
 
 HEAVY = _heavy()
 ANY = _any()
 ANY_POSITIVE = _any_without_shift()
+WEIBULL = _weibull()
 
 
 @cache

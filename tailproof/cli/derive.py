@@ -1,5 +1,6 @@
 """tailproof derive"""
 
+import re
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,6 +16,9 @@ from tailproof.core.errors import InputError
 
 if TYPE_CHECKING:
     from tailproof.symbolic import Theorem, TheoremFit
+    from tailproof.theorems.papers import Listed
+
+_OF_THE_TAIL = ("gamma", "rho", "gamma_2", "kappa_1", "kappa_2")
 
 
 @dataclass(frozen=True)
@@ -22,7 +26,7 @@ class AnyReading(o.Reading):
     """The file is optional, and follows the definition."""
 
     file: Annotated[
-        str, Argument(help="A file with a column to estimate from.", metavar="[FILE]", show_default=False)
+        str, Argument(help="A file with a column or pairs to estimate from.", metavar="[FILE]", show_default=False)
     ] = ""
 
 
@@ -35,13 +39,27 @@ class Claims:
     rename: Annotated[o.Words, Option(help="What a name of yours stands for, as in alpha=1/gamma.")] = None
 
 
+@dataclass(frozen=True)
+class Statement:
+    """What else the theorem is stated for."""
+
+    label: Annotated[str | None, Option(help="The equation of a .tex file. Without it they are listed.")] = None
+    macros: Annotated[str | None, Option(help="The author's macros: a file such as the preamble, or LaTeX.")] = None
+    assume: Annotated[str | None, Option(help="Bounds on the parameters and gamma, as in 'c > 1'.")] = None
+    target: Annotated[str | None, Option(help="What is estimated: expectile, quantile, or a formula in U(n/k).")] = None
+    sample: Annotated[str | None, Option(help="independent or pairs; by default the definition shows it.")] = None
+    tail_copula: Annotated[str | None, Option(help="For pairs: R in x and y, or a model as in logistic:0.5.")] = None
+
+
 def derive(
     formula: Annotated[
-        str | None, Argument(help="A definition in LaTeX or plain text, in quotes, or a name.", metavar="FORMULA")
+        str | None,
+        Argument(help="A definition in LaTeX or plain text, in quotes; a name; or a .tex file.", metavar="FORMULA"),
     ] = None,
     reading: AnyReading = AnyReading(),  # noqa: B008
     claims: Claims = Claims(),  # noqa: B008
-    domain: Annotated[str, Option(help="heavy for gamma > 0, or all for any gamma.")] = "heavy",
+    statement: Statement = Statement(),  # noqa: B008
+    domain: Annotated[str, Option(help="heavy for gamma > 0, all for any gamma, or weibull.")] = "heavy",
     parameters: Annotated[
         o.Words, Option("--parameters", "--set", help="Values for the definition, as in p=2. p=p frees one.")
     ] = None,
@@ -61,6 +79,7 @@ def derive(
     """Derive an estimator's limit theorem from its definition. With a claim, exits with 1 unless it holds."""
     from tailproof import symbolic
     from tailproof.files.writing import check_outputs
+    from tailproof.theorems import papers
 
     if (formula is None) != list_:
         raise InputError("give a definition or a name, as in `tailproof derive pickands`, or else --list")
@@ -76,14 +95,24 @@ def derive(
     values = assignments("--parameters", parameters or [], "name=value, as in p=2")
     rename = assignments("--rename", claims.rename or [], "yours=ours, as in alpha=1/gamma")
     try:
-        theorem = symbolic.theorem(formula, unchecked(domain), parameters=values, seconds=seconds)
+        options: dict[str, Any] = _options(statement) | {"domain": domain, "parameters": values, "seconds": seconds}
+        if not papers.is_latex_file(formula):
+            if statement.label is not None:
+                raise InputError("--label is for a .tex file; give that in place of the definition")
+            theorem = symbolic.theorem(formula, **options)
+        elif statement.label is not None:
+            theorem = papers.theorem_in(formula, statement.label, **options)
+        elif has_claim or export or at or simulate or reading.file or values:
+            raise InputError("choose an equation with --label; without any other flag, the equations are listed")
+        else:
+            return _print_equations(papers.equations_in(formula, **options), json)
         if export is not None:
             text = theorem.export(unchecked(export))
             return print_json({"language": export, "text": text}) if json else print(text.rstrip())
         verdict = theorem.check(claims.variance, claims.bias, rename=rename, seconds=seconds) if has_claim else None
     except symbolic.DerivationError as error:
         raise InputError(str(error)) from None
-    law = _law_at(theorem, point) if "gamma" in point or simulate or (point and not reading.file) else None
+    law = _law_at(theorem, point, simulate) if "gamma" in point or simulate or (point and not reading.file) else None
     settings: dict[str, Any] = {"level": level, "rng": rng} | ({"m": only_number("--m", m)} if m and simulate else {})
     trial = theorem.simulate(**settings, **unchecked(point)) if simulate else None
     fit = _fit(theorem, reading, m, tail, point) if reading.file else None
@@ -108,6 +137,33 @@ def derive(
     return None
 
 
+def _options(statement: Statement) -> dict[str, Any]:
+    from tailproof.model_names import parse_model
+    from tailproof.theorems import papers
+
+    options = {name: value for name, value in vars(statement).items() if name != "label"}
+    if statement.macros is not None and "{" not in statement.macros:
+        options["macros"] = papers.latex_in(statement.macros)
+    if re.fullmatch(r"[A-Za-z_-]{3,}(:.*)?|[A-Z][A-Za-z]{2,}\([^xy]*\)", statement.tail_copula or ""):
+        options["tail_copula"] = parse_model(statement.tail_copula or "")
+    return options
+
+
+def _print_equations(equations: list["Listed"], json: bool) -> None:
+    derived = [each for each in equations if not each.refusal]
+    refused = [each for each in equations if each.refusal]
+    if json:
+        return print_json({"equations": list(map(vars, derived)), "refused": list(map(vars, refused))})
+    if derived:
+        print(table_text({name: [getattr(each, name) for each in derived] for name in ("label", "limit", "variance")}))
+        print_lines("\nChoose one with --label.")
+    else:
+        print_lines("No displayed equation of this file is an estimator that can be derived.")
+    for each in refused:
+        print_lines(f"Not derived, {each.label}: {each.refusal}")
+    return None
+
+
 def _list(json: bool) -> None:
     from tailproof import symbolic
 
@@ -118,9 +174,9 @@ def _list(json: bool) -> None:
         print(table_text({"name": list(found), "description": list(found.values())}))
 
 
-def _law_at(theorem: "Theorem", point: dict[str, Any]) -> dict[str, Any]:
+def _law_at(theorem: "Theorem", point: dict[str, Any], needs_gamma: bool) -> dict[str, Any]:
     """Return the values that were given, with the variance there, and the bias if rho is among them."""
-    if "gamma" not in point:
+    if "gamma" not in point and (needs_gamma or theorem.sample != "pairs"):
         raise InputError("--at lacks gamma; give it, as in --at gamma=0.3 rho=-1")
     return point | theorem.at(**point)
 
@@ -129,10 +185,10 @@ def _fit(theorem: "Theorem", reading: AnyReading, m: o.Words, tail: str, point: 
     from tailproof.cli.loading import load
 
     loaded = load(reading, or_one=True)
-    if not loaded.is_one_column:
+    if not loaded.is_one_column and not theorem._derivation.definition.takes_pairs:
         raise InputError(f"a theorem is for one column; choose it, as in --columns {loaded.frame.columns[0]}")
     own = {symbol.name for symbol in theorem.parameters}
-    parameters = {name: value for name, value in point.items() if name in own or name not in ("gamma", "rho")}
+    parameters = {name: value for name, value in point.items() if name in own or name not in _OF_THE_TAIL}
     ms = one_or_many("--m", m) if m else None
     estimate: Any = theorem.fit if isinstance(ms, float | str) else theorem.path
     return estimate(loaded.frame.dropna(), ms, tail=tail, **parameters)

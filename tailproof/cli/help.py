@@ -65,7 +65,9 @@ _OWN_FLAGS = {
     "verify": {"The audit": "paper monte_carlo data brief jobs"},
     "check": {"The claim": "quantity rename seconds", "The quantities": "list_ search export"},
     "derive": {
-        "The theorem": "domain parameters seconds export list_",
+        "The theorem": "domain parameters assume target seconds export list_",
+        "A paper as it is written": "label macros",
+        "Pairs": "sample tail_copula",
         "A claim to check": "variance bias rename",
         "Numbers, simulation and data": "at simulate m tail rng",
     },
@@ -76,7 +78,11 @@ _SHARED_FLAGS = {
 }
 
 EXAMPLES = {
-    "derive": ('"1/k sum(log(X[n-i+1]/X[n-k]), i, 1, k)" --variance "gamma^2"', "pickands --domain all"),
+    "derive": (
+        '"1/k sum(log(X[n-i+1]/X[n-k]), i, 1, k)" --variance "gamma^2"',
+        "pickands --domain all",
+        "chi --tail-copula logistic:0.5",
+    ),
     "check": ('"1 + eta^2" --quantity moment_variance',),
     "verify": ("--paper dutang --brief",),
     "asymptotics": ("--eta 0.5 --alpha 0 0.25 0.5 --rho -1 --true-rho -0.5",),

@@ -16,6 +16,10 @@ _WIDTH = 100
 _ARGUMENTS = {
     "X_AND_Y": ("x, y : array_like", "Two columns of equal length: arrays, lists, or pandas or Polars series."),
     "COLUMN": ("x : array_like", "One column: an array, a list, a pandas or Polars series, or a table of one column."),
+    "COLUMN_OR_PAIRS": (
+        "x : array_like or table",
+        "One column; or for pairs a table of two, or a tuple of two columns.",
+    ),
     "PARAMETERS": ("**parameters : float", "A value for each free parameter of the definition."),
     "DATA": (
         "data : table",

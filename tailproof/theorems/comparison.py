@@ -180,6 +180,8 @@ def _of_theorem(found: Theorem, grids: Mapping[str, Floats], is_heavy: bool) -> 
         raise InputError(
             f"only estimators of gamma are compared, and {found.name} tends to {found.limit}; leave it out"
         )
+    if found.domain == "weibull" or found.sample == "pairs":
+        raise InputError(f"only theorems for one column's gamma are compared, and {found.name} is none; leave it out")
     free = [symbol for symbol in found.parameters if symbol not in derivation.known]
     if missing := [symbol.name for symbol in free if symbol.name not in grids]:
         raise InputError(f"{found.name} needs a value for {missing[0]}; give one or several, as in {missing[0]}=[...]")

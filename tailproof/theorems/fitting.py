@@ -1,11 +1,12 @@
-"""A theorem's estimator on one column, at one m or along many."""
+"""A theorem's estimator on data, at one m or along many."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cache
-from typing import TYPE_CHECKING, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 import sympy as sp
@@ -14,19 +15,28 @@ from tailproof.core import checks
 from tailproof.core.display import Result, TableColumns, View, plotter
 from tailproof.core.docstrings import documented
 from tailproof.core.errors import FitWarning, InputError, SerialWarning, TiesWarning
-from tailproof.core.options import LEVEL
+from tailproof.core.options import LEVEL, SIDE, NanPolicy
 from tailproof.core.types import Flags, Floats, Integers, Values
 from tailproof.derivations.algebra.deadline import SECONDS
-from tailproof.derivations.text.definitions import parse_definition
+from tailproof.derivations.algebra.floats import value_at
+from tailproof.derivations.errors import DerivationError
+from tailproof.derivations.text.readings import parse_definition
+from tailproof.derivations.theorems.cases import Problem
 from tailproof.derivations.theorems.catalogue import PARETO_CHECK
-from tailproof.derivations.theorems.tails import second_order
+from tailproof.derivations.theorems.laws import Law
+from tailproof.derivations.theorems.nodes import gamma
+from tailproof.derivations.theorems.sizes import distance
+from tailproof.derivations.theorems.tails import level as threshold, second_order, spread
+from tailproof.estimators.data import inputs
 from tailproof.estimators.data.notes import Notes
 from tailproof.estimators.data.sample import RankedSample
 from tailproof.estimators.inference.intervals import ConfidenceInterval
 from tailproof.estimators.inference.memory import clusters_in_row_order
+from tailproof.marginal import column_sample
 from tailproof.theorems.derivation import Derivation, derivation_of
-from tailproof.theorems.estimates import Estimates, estimates_on, interval_of
-from tailproof.theorems.samples import Observed, OutsideSample
+from tailproof.theorems.estimates import Estimates, estimates_on, interval_of, law_for
+from tailproof.theorems.evaluating import made_column
+from tailproof.theorems.samples import Observed, ObservedPairs, OutsideSample
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,7 +54,7 @@ _WITHOUT_BIAS = "the interval leaves out the bias, which grows with m; the path 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TheoremFit(Result, Generic[Shape]):
-    """A theorem's estimate on one column: the result of `Theorem.fit`, or with arrays that of `Theorem.path`.
+    """A theorem's estimate on data: the result of `Theorem.fit`, or with arrays that of `Theorem.path`.
 
     Attributes
     ----------
@@ -117,22 +127,23 @@ class TheoremFit(Result, Generic[Shape]):
 
 @cache
 def _pareto_check() -> Derivation:
-    return derivation_of(parse_definition(PARETO_CHECK, {}), "heavy", SECONDS)
+    definition = parse_definition(PARETO_CHECK, {})
+    return derivation_of(definition, Problem(definition.expression), SECONDS)
 
 
 def _usual_ms(derivation: Derivation, rows: int, parameters: Mapping[sp.Symbol, float]) -> Integers:
     """Return the m of a path, which uses half the column at most."""
-    case = derivation.cases[0]
-    largest = max(_PATH_SHARE * rows / case.reach({**case.law.point, **parameters}), FEWEST)
+    case = derivation.case_for(parameters) or derivation.cases[0]
+    largest = min(max(_PATH_SHARE * rows / case.reach(parameters), FEWEST), rows - 1)
     return np.unique(np.geomspace(min(_PATH_START, largest), largest, _PATH_POINTS).astype(np.int64))
 
 
-def _at(derivation: Derivation, values: Floats, m: int, parameters: Mapping[sp.Symbol, float]) -> Estimates:
+def _at(derivation: Derivation, data: Observed, m: int, parameters: Mapping[sp.Symbol, float]) -> Estimates:
     try:
-        return estimates_on(derivation, Observed(values[:, None], m, len(values)), parameters)
+        return estimates_on(derivation, replace(data, k=m), parameters)
     except OutsideSample:
         raise InputError(
-            f"at m = {m:,} the estimator needs an order statistic beyond the {len(values):,} values; choose another m"
+            f"at m = {m:,} the estimator needs an order statistic beyond the {data.n:,} values; choose another m"
         ) from None
 
 
@@ -163,8 +174,10 @@ def _warn_of_estimates(derivation: Derivation, values: Floats, ms: Integers, fou
             "the rate holds A(n/k), which the data do not give, so there is no interval; compare several m", FitWarning
         )
     elif (unbounded := np.isinf(found.standard_error)).any():
-        seen = f"{where(unbounded)} gamma seems to be {found.gamma[unbounded][0]:.3g}"
-        notes.warn(f"{seen}, and {derivation.needs}, so there is no interval; use another estimator", FitWarning)
+        cause = f"gamma seems to be {found.gamma[unbounded][0]:.3g}, and {derivation.needs}"
+        if derivation.definition.sample == "pairs" and not derivation.cases[0].law.variance.has(gamma):
+            cause = "the pairs show too little of their joint tail"
+        notes.warn(f"{where(unbounded)} {cause}, so there is no interval; use another estimator or m", FitWarning)
 
 
 def _warn_of_top(derivation: Derivation, values: Floats, m: int, notes: Notes) -> None:
@@ -173,8 +186,9 @@ def _warn_of_top(derivation: Derivation, values: Floats, m: int, notes: Notes) -
         notes.warn(
             f"the {m:,} largest values hold only {distinct:,} distinct ones, which the theorem ignores", TiesWarning
         )
-    if derivation.domain == "heavy":
-        check = _at(_pareto_check(), values, m, {})
+    uses_values = derivation.definition.sample == "independent" or derivation.cases[0].law.variance.has(gamma)
+    if derivation.domain == "heavy" and uses_values and values[m] > 0:
+        check = _at(_pareto_check(), Observed(values[:, None], m, len(values)), m, {})
         if abs(check.value.item() - 1) > _CLEARLY * check.standard_error.item():
             remedy = 'lower m, or use an estimator for the domain "all"'
             notes.warn(
@@ -182,14 +196,69 @@ def _warn_of_top(derivation: Derivation, values: Floats, m: int, notes: Notes) -
             )
 
 
-def fit_column(
+def sample_of(derivation: Derivation, x: Any, tail: object, nan_policy: NanPolicy) -> RankedSample:
+    """Check and rank the data. A column that the definition makes from pairs may also be given as it is."""
+    definition = derivation.definition
+    is_table = isinstance(x, dict | tuple) or np.ndim(x) == 2 and np.shape(x)[1] > 1
+    if not definition.takes_pairs or (definition.sample == "independent" and not is_table):
+        return column_sample(x, tail, None, nan_policy)
+    if not is_table:
+        raise InputError("this theorem is for pairs; give a table of two columns, or a tuple (x, y)")
+    columns = inputs.several(x, nan_policy) if isinstance(x, tuple) and len(x) == 2 else inputs.table(x, nan_policy)
+    if len(columns.values) != 2:
+        raise InputError(f"this theorem is for pairs, and the table has {len(columns.values)} columns; choose two")
+    return RankedSample.of(columns, SIDE.checked(tail)).detached()
+
+
+def _observed(derivation: Derivation, sample: RankedSample) -> Observed:
+    """Return the data as the estimator's code takes them, with the tail that is studied on top."""
+    definition = derivation.definition
+    rows = [(sign * values)[:, None] for sign, values in zip(sample.signs, sample.columns.values, strict=True)]
+    ranks = [np.asarray(each, float)[:, None] for each in sample.ranks]
+    if definition.sample == "pairs":
+        return ObservedPairs.of(rows, ranks, FEWEST, sample.n)
+    if definition.column is not None and not definition.takes_pairs:
+        if sample.signs[0] < 0:
+            raise InputError("the definition is already that of the lower tail; leave out tail")
+        if definition.column.is_positive and rows[0].min() <= 0:
+            raise InputError(
+                "the definition is for a lower tail that ends at 0, and a value is not positive; check both"
+            )
+    if definition.column is not None and len(rows) == 1 + definition.takes_pairs:
+        rows = [made_column(definition.column, rows, ranks)]
+    return Observed(np.sort(rows[0], axis=0)[::-1], FEWEST, sample.n)
+
+
+def _is_location(law: Law, point: Mapping[sp.Symbol, float]) -> bool:
+    """Whether the estimate is a value of the column, as a quantile is. Unlike a scale, it outlasts gamma."""
+    ordinary = dict.fromkeys(law.limit.free_symbols, 1.0) | dict(point) | {distance: 0.0}
+    light, heavy, doubled = (
+        value_at(law.limit, ordinary | {gamma: index, threshold: size, spread: index * size})
+        for index, size in ((0.03, 1.0), (0.15, 1.0), (0.15, 2.0))
+    )
+    return bool(np.isclose(doubled, 2 * heavy) and light > heavy / 2 > 0)
+
+
+def _for_these(derivation: Derivation, parameters: Mapping[sp.Symbol, float]) -> Derivation:
+    """Return the derivation for these values. They may have a law of their own, where no range has one."""
+    if derivation.case_for(parameters) is None:
+        with suppress(DerivationError):
+            return derivation.with_values(parameters)
+        raise InputError(f"{derivation.needs}; choose other values")
+    return derivation
+
+
+def fit_sample(
     derivation: Derivation, name: str, sample: RankedSample, m: object, parameters: Mapping[sp.Symbol, float]
 ) -> TheoremFit:
     """Return the fit at each m, or without any along the usual path."""
-    values = np.sort(sample.signs[0] * sample.columns.values[0])[::-1]
+    derivation = _for_these(derivation, parameters)
+    law = law_for(derivation, parameters)
+    data = _observed(derivation, sample)
+    values = data.values[:, 0]
     chosen = _usual_ms(derivation, sample.n, parameters) if m is None else m
     ms = checks.Range(FEWEST, sample.n - 1, "[]").integers("m", chosen)
-    found = Estimates.joined(_at(derivation, values, int(count), parameters) for count in ms.ravel())
+    found = Estimates.joined(_at(derivation, data, int(count), parameters) for count in ms.ravel())
     notes = sample.new_notes()
     _warn_of_estimates(derivation, values, ms.ravel(), found, notes)
     if clusters_in_row_order(sample):
@@ -198,10 +267,16 @@ def fit_column(
             SerialWarning,
         )
     if sample.signs[0] < 0:
-        notes.append("the lower tail is studied as the upper tail of minus the values")
+        is_location = _is_location(law, {**derivation.cases[0].point, **parameters})
+        found = replace(found, value=-found.value) if is_location else found
+        notes.append(
+            "the lower tail is studied as the upper tail of minus the values"
+            + ", and the estimate has their own sign" * is_location
+        )
+    if isinstance(data, ObservedPairs):
+        notes.append("the standard error is that for the tail copula which these pairs show")
     if not ms.ndim:
         _warn_of_top(derivation, values, int(ms), notes)
         notes.append(_WITHOUT_BIAS)
     value, error, index = (column.reshape(ms.shape) if ms.ndim else column.item() for column in vars(found).values())
-    is_relative = derivation.cases[0].law.is_relative
-    return TheoremFit(name, sample.n, ms if ms.ndim else int(ms), value, error, index, tuple(notes), is_relative)
+    return TheoremFit(name, sample.n, ms if ms.ndim else int(ms), value, error, index, tuple(notes), law.is_relative)

@@ -1,6 +1,6 @@
 """A theorem as a method for eta, in the terms that the built-in methods have."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -12,11 +12,11 @@ from tailproof.asymptotics.models.base import Model
 from tailproof.core.errors import InputError
 from tailproof.core.types import Floats
 from tailproof.derivations.algebra.conditions import as_text
-from tailproof.derivations.algebra.deadline import SECONDS
 from tailproof.derivations.symbols import alpha, rho
 from tailproof.derivations.theorems import ranks
-from tailproof.derivations.theorems.cases import Case
+from tailproof.derivations.theorems.cases import Case, Problem
 from tailproof.derivations.theorems.nodes import gamma
+from tailproof.derivations.theorems.processes.tail_copula import dependence
 from tailproof.derivations.theorems.restating import at_multiple, heavy_unit
 from tailproof.derivations.theorems.tails import dutang_unit, relative_rank
 from tailproof.theorems.derivation import Derivation, Point, derivation_of, on_arrays
@@ -24,8 +24,7 @@ from tailproof.theorems.estimates import values_on
 from tailproof.theorems.samples import Observed, OutsideSample
 
 _assumed_size = sp.Symbol("assumed", positive=True)  # -rho, as the estimator takes it and the data need not have it
-_DEPTHS = np.arange(0.5, 6000) / 200  # in -log t, for the overlaps
-_RATIOS = np.linspace(0, 1, 201) ** 2  # of a pair's two places
+_NEAR_AXIS = 1e-8
 
 
 @lru_cache(maxsize=32)
@@ -33,6 +32,8 @@ def _for_eta(derivation: Derivation) -> Derivation:
     """Return the derivation that serves as a method, in which a known rho has become an assumed one."""
     definition = derivation.definition
     law = derivation.cases[0].law
+    if derivation.definition.sample == "pairs" or derivation.domain == "weibull":
+        raise InputError("a method for eta is a theorem for one column with a heavy tail, and this is not; use `fit`")
     if law.limit != gamma or law.rate_factor != 1 or 1 not in derivation.cases[0].signs:
         raise InputError(f"a method for eta must tend to gamma for gamma > 0, and this tends to {law.limit}; use `fit`")
     if others := [str(symbol) for symbol in definition.parameters if symbol not in (alpha, rho)]:
@@ -41,8 +42,8 @@ def _for_eta(derivation: Derivation) -> Derivation:
         raise InputError("the estimator's lowest order statistic varies with its parameters; give them numbers")
     if rho not in definition.parameters:
         return derivation
-    assuming = replace(definition, expression=definition.expression.xreplace({rho: -_assumed_size}))
-    return derivation_of(assuming, "heavy", SECONDS)
+    assuming = definition.expression.xreplace({rho: -_assumed_size})
+    return derivation_of(replace(definition, expression=assuming), Problem(assuming), derivation.seconds)
 
 
 def _influence(derivation: Derivation, point: Point) -> Floats:
@@ -83,7 +84,7 @@ def limits_of(derivation: Derivation) -> Limits:
         influence=influence,
         uses_alpha=alpha in derivation.definition.parameters,
         uses_rho=_assumed_size in derivation.definition.parameters,
-        validity=f"its law needs {as_text(case.law.conditions) or 'a finite variance'}, where gamma is eta",
+        validity=f"its law needs {as_text(case.conditions) or 'a finite variance'}, where gamma is eta",
     )
 
 
@@ -108,11 +109,24 @@ def ranked_formula(derivation: Derivation) -> sp.Expr:
     variance = case.shown("variance", case.law.variance)
     if not ranks.is_like_hill(case.law):
         whole = sp.Dummy()  # so that the variance is not multiplied out
-        return ranks.ranked_variance(whole).xreplace({whole: variance})
+        return ranks.in_draismas_symbols(whole).xreplace({whole: variance})
     first, second = ranks.shares
-    share = ranks.ranked_variance(sp.S.One).subs({**dict.fromkeys(ranks.overlaps, 1), second: 1 - first})
+    share = ranks.in_draismas_symbols(sp.S.One).subs({**dict.fromkeys(ranks.overlaps, 1), second: 1 - first})
     product = sp.Dummy()
     return variance * sp.factor(sp.rem(share, first * (1 - first) - product, first)).xreplace({product: first * second})
+
+
+@dataclass(frozen=True, eq=False)
+class _OfModel:
+    """A model's tail copula, by its numerical code."""
+
+    model: Model
+
+    def section(self, name: str, ratio: float) -> float:
+        _, slopes = self.model._stdf_with_slopes([np.array(ratio), np.array(1.0)])
+        if name == "R":  # rounding would leave nothing of a ratio near 0
+            return float(ratio * (1 - slopes[0]) + (1 - slopes[1]) if ratio > _NEAR_AXIS else ratio * (1 - slopes[0]))
+        return float(1 - slopes[name == "R_2"])
 
 
 def ranked_variance(derivation: Derivation, model: Model, parameters: Point) -> float:
@@ -122,15 +136,5 @@ def ranked_variance(derivation: Derivation, model: Model, parameters: Point) -> 
     variance = float(derivation.at(lambda case: case.law.variance, point))
     if model.eta < 1 or np.isnan(variance):
         return variance
-    places = derivation.cases[0].reach(point) * np.exp(-_DEPTHS)
-    middles = (_RATIOS[1:] + _RATIOS[:-1]) / 2
-    influences = _influence(derivation, {**point, relative_rank: np.r_[1, middles][:, None] * places})
-    by_ratio = influences[1:] @ (influences[0] * places) * (_DEPTHS[1] - _DEPTHS[0])
-    values = {ranks.limit_mass: 2 - float(model.stdf(1, 1))}
-    for side, (share, overlap) in enumerate(zip(ranks.shares, ranks.overlaps, strict=True)):
-        coordinates = [np.ones(len(_RATIOS) - 1), _RATIOS[1:]]
-        # The joint tail's slope in one margin is the mass of the pairs whose other place is below this ratio.
-        masses = np.r_[0, 1 - model._stdf_with_slopes(coordinates[::-1] if side else coordinates)[1][side]]
-        values[share] = masses[-1] / values[ranks.limit_mass]
-        values[overlap] = np.diff(masses) @ by_ratio / masses[-1]
-    return float(ranks.ranked_variance(sp.Float(variance)).xreplace(values))
+    case = next(case for case in derivation.cases if case.holds_at(point))
+    return ranks.variance_for_pairs(case.law, {**point, dependence: _OfModel(model)})

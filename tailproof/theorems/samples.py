@@ -1,8 +1,10 @@
-"""What an estimator's code runs on: a user's column, or a smooth ideal sample that can be disturbed at will."""
+"""What an estimator's code runs on: a user's column or pairs, or a smooth ideal sample that can be disturbed."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -54,16 +56,41 @@ class Observed(Sample):
 
     def terms(self, low: Floats, high: Floats, gaps: Sequence[Gap]) -> tuple[Floats, Floats]:
         """Where an end is not whole, the last term counts in part, so that 1/(k/2) stays the factor of a mean."""
-        high = np.minimum(high, len(self.values)) if np.all(high == self.n) else high
+        is_whole = np.all(high == self.n)
+        high = np.minimum(high, len(self.values)) if is_whole else high
         first = np.floor(low.min() + _SLACK)
         last = max(first, np.ceil(high.max() - _SLACK))
         indices = np.arange(first, last + 1).reshape(-1, *[1] * low.ndim)
         weights = np.clip(np.minimum(indices, high) + 1 - np.maximum(indices, low), 0, 1)
         weights = np.where(indices > high, np.clip(high + 1 - indices, 0, 1), weights)
+        weights[-1] += is_whole * (self.n - len(self.values))  # the last that is held stands for the rest
         return np.clip(indices, np.floor(low + _SLACK), np.maximum(np.ceil(high - _SLACK), first)), weights
 
     def rounded(self, rounding: Callable[[Floats], Floats], value: Floats) -> Floats:
         return rounding(np.round(value, 9))
+
+
+@dataclass(frozen=True, eq=False)
+class ObservedPairs(Observed):
+    """`values` are those of the first column. For each column, `rows` has each row's value and `ranks` its rank.
+
+    Where fewer than n rows are held, the last stands for the rest, which are far from the tail in both columns.
+    """
+
+    rows: tuple[Floats, ...]
+    ranks: tuple[Floats, ...]  # from the top
+
+    @classmethod
+    def of(cls, rows: Sequence[Floats], ranks: Sequence[Floats], k: float, n: float) -> Self:
+        return cls(np.sort(rows[0], axis=0)[::-1], k, n, tuple(rows), tuple(ranks))
+
+    def column_of(self, values: Floats) -> Observed:
+        """Return the order statistics of a value for each row."""
+        return Observed(np.sort(values, axis=0)[::-1], self.k, self.n)
+
+    @cached_property
+    def second(self) -> Observed:
+        return self.column_of(self.rows[1])
 
 
 @dataclass(frozen=True, eq=False)

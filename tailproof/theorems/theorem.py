@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from operator import attrgetter
 from typing import get_args
 
 import numpy as np
@@ -15,19 +14,23 @@ from tailproof.core import checks
 from tailproof.core.docstrings import documented
 from tailproof.core.errors import InputError
 from tailproof.core.options import LEVEL, NAN_POLICY, RNG, SIDE, NanPolicy, Side
-from tailproof.core.types import Column, Floats, Seed
+from tailproof.core.types import Column, Floats, Seed, Table
 from tailproof.derivations import symbols
 from tailproof.derivations.algebra.conditions import Condition
-from tailproof.derivations.audit.claims import Checkable, Part, Target
+from tailproof.derivations.audit.claims import Checkable, Claim, Part, Target
+from tailproof.derivations.audit.verdicts import Verdict
 from tailproof.derivations.text.display import FormulaResult
 from tailproof.derivations.text.export import Language, checked_language
+from tailproof.derivations.text.readings import SampleKind
 from tailproof.derivations.theorems import nodes
 from tailproof.derivations.theorems.cases import Domain
-from tailproof.marginal import column_sample
-from tailproof.theorems import method, writing
+from tailproof.derivations.theorems.processes.tail_copula import SHOWN
+from tailproof.theorems import method, typesetting, writing
 from tailproof.theorems.derivation import Derivation
-from tailproof.theorems.fitting import FEWEST, TheoremFit, fit_column
-from tailproof.theorems.targets import target_of
+from tailproof.theorems.fitting import FEWEST, TheoremFit, fit_sample, sample_of
+from tailproof.theorems.judging import judged
+from tailproof.theorems.numbers import numbers_at, point_of, require_tail_copula
+from tailproof.theorems.targets import targets_of
 from tailproof.theorems.trial import TheoremTrial, trial_of
 
 _ROWS_PER_M = 100
@@ -49,7 +52,8 @@ class Theorem(FormulaResult, Checkable, methods.OwnMethod):
         The unit is 1, or the limit for a relative error, or the scale a(n/k).
     variance, bias : sympy.Expr
         In `gamma`, `rho` and the parameters. The mean is lambda times the bias, where sqrt(k) A(n/k) tends to lambda.
-        Outside the conditions they are infinite and NaN. At the rate sqrt(k) A(n/k) the bias is None.
+        Outside the conditions they are NaN, but a variance that diverges is infinite.
+        At the rate sqrt(k) A(n/k) the bias is None.
     parameters : tuple of sympy.Symbol
         Those that the definition leaves free.
     conditions : tuple
@@ -58,6 +62,8 @@ class Theorem(FormulaResult, Checkable, methods.OwnMethod):
         Whether there is no closed form. The formulas then turn into numbers once their symbols do.
     steps, notes : tuple of str
         The derivation, and what it assumes.
+    sample : {'independent', 'pairs'}
+        The kind of sample.
     """
 
     name: str
@@ -73,6 +79,8 @@ class Theorem(FormulaResult, Checkable, methods.OwnMethod):
     numerical: bool
     notes: tuple[str, ...]
     _derivation: Derivation = field(compare=False)
+    sample: SampleKind = "independent"
+    _command: str = ""
 
     @property
     def steps(self) -> tuple[str, ...]:
@@ -80,41 +88,33 @@ class Theorem(FormulaResult, Checkable, methods.OwnMethod):
         return tuple(step.text() for step in writing.steps_of(self._derivation))
 
     @documented
-    def at(self, gamma: float, rho: float | None = None, **parameters: float) -> dict[str, float | None]:
-        """The variance and the bias, as numbers.
+    def at(self, gamma: float | None = None, rho: float | None = None, **parameters: float) -> dict[str, float | None]:
+        """The variance and the bias, as numbers. One that depends on something that is not given is None.
 
         Parameters
         ----------
-        gamma, rho : float
-            Those of the tail. Without rho, what depends on it is None.
-        {PARAMETERS}
+        gamma, rho : float, optional
+            Those of the tail.
+        **parameters : float
+            A value for each free parameter of the definition. Pairs may also have `gamma_2`, which is gamma by
+            default, and `kappa_1` and `kappa_2`.
 
         Returns
         -------
         dict
         """
-        derivation = self._derivation
-        decay = -1.0 if rho is None else checks.Range(high=0, ends="(]").number("rho", rho)
-        point = derivation.point_of(checks.Range().number("gamma", gamma), decay, parameters)
-        found: dict[str, float | None] = {"variance": None, "bias": None}
-        for part in found:
-            formula = getattr(self, part)
-            if formula is not None and (rho is not None or symbols.rho not in formula.free_symbols):
-                found[part] = value = float(derivation.at(attrgetter(f"law.{part}"), point))
-                if not np.isfinite(value):
-                    raise InputError(
-                        f"the {part} has no finite value there, as {derivation.needs}; choose other values"
-                    )
-        return found
+        return numbers_at(self._derivation, point_of(self._derivation, gamma, rho, parameters))
 
-    def _fit(self, x: Column, m: object, tail: object, nan_policy: NanPolicy, given: Mapping[str, float]) -> TheoremFit:
+    def _fit(
+        self, x: Column | Table, m: object, tail: object, nan_policy: NanPolicy, given: Mapping[str, float]
+    ) -> TheoremFit:
         parameters = self._derivation.values_of(given)
-        return fit_column(self._derivation, self.name, column_sample(x, tail, None, nan_policy), m, parameters)
+        return fit_sample(self._derivation, self.name, sample_of(self._derivation, x, tail, nan_policy), m, parameters)
 
     @documented
     def fit(
         self,
-        x: Column,
+        x: Column | Table,
         /,
         m: int,
         *,
@@ -122,11 +122,11 @@ class Theorem(FormulaResult, Checkable, methods.OwnMethod):
         nan_policy: NanPolicy = NAN_POLICY.default,
         **parameters: float,
     ) -> TheoremFit[float]:
-        """The estimate on one column, with the interval that the theorem gives.
+        """The estimate on data, with the interval that the theorem gives.
 
         Parameters
         ----------
-        {COLUMN}
+        {COLUMN_OR_PAIRS}
         m : int
             The k of the definition.
         {SIDE}
@@ -144,7 +144,7 @@ class Theorem(FormulaResult, Checkable, methods.OwnMethod):
     @documented
     def path(
         self,
-        x: Column,
+        x: Column | Table,
         /,
         m: ArrayLike | None = None,
         *,
@@ -156,7 +156,7 @@ class Theorem(FormulaResult, Checkable, methods.OwnMethod):
 
         Parameters
         ----------
-        {COLUMN}
+        {COLUMN_OR_PAIRS}
         m : array_like, optional
             The k of the definition; by default up to 100 values, as far as half the column.
         {SIDE}
@@ -201,7 +201,8 @@ class Theorem(FormulaResult, Checkable, methods.OwnMethod):
         TheoremTrial
         """
         tail = checks.Range(-20, 20).number("gamma", gamma), checks.Range(-20, 0).number("rho", rho)
-        point = self._derivation.point_of(*tail, parameters)
+        point = point_of(self._derivation, *tail, parameters)
+        require_tail_copula(self._derivation, "a simulation")
         m = checks.Range(5 * FEWEST, 1e6, "[]").integer("m", m)
         n = checks.Range(10 * m, ends="[)").integer("n", _ROWS_PER_M * m if n is None else n)
         replicates = checks.Range(20, 1e6, "[]").integer("replicates", replicates)
@@ -239,14 +240,15 @@ class Theorem(FormulaResult, Checkable, methods.OwnMethod):
         Parameters
         ----------
         language : {'latex', 'python', 'r'}, default 'latex'
-            LaTeX is a whole document, with the steps. Python and R give a function for the variance and the bias.
+            LaTeX is a whole document: the statement as a paper would print it, and then the steps. Python and R give
+            a function for the variance and the bias.
 
         Returns
         -------
         str
         """
         if checked_language(language) == "latex":
-            return writing.as_latex(self._title(), writing.passages_of(self._derivation))
+            return typesetting.as_latex(self._title(), self._derivation, self._command)
         return super().export(language)
 
     def summary(self, steps: bool = True) -> str:
@@ -277,16 +279,22 @@ class Theorem(FormulaResult, Checkable, methods.OwnMethod):
         return {name: formula for name, formula in formulas.items() if formula is not None}
 
     def _headline(self) -> dict[str, object]:
-        law = self._derivation.cases[0].law
-        variance = self.variance if self.numerical or len(self._derivation.cases) > 1 else law.variance
+        first, *others = self._derivation.cases
+        variance = self.variance if self.numerical or others else first.stated(first.law.variance)
         return {"name": self.name, "limit": self.limit, "variance": variance, "numerical": self.numerical or None}
 
     def _exported(self) -> tuple[tuple[sp.Symbol, ...], dict[str, sp.Expr]]:
-        arguments = tuple(dict.fromkeys((nodes.gamma, symbols.rho, *self.parameters)))
-        return arguments, {name: formula for name, formula in self._formulas().items() if name in get_args(Part)}
+        require_tail_copula(self._derivation, "a function")
+        formulas = {name: formula for name, formula in self._formulas().items() if name in get_args(Part)}
+        formulas = {name: formula for name, formula in formulas.items() if not formula.has(*SHOWN.values())}
+        others = sp.ordered(sp.Tuple(*formulas.values()).free_symbols)
+        return tuple(dict.fromkeys((nodes.gamma, symbols.rho, *self.parameters, *others))), formulas
 
     def _targets(self, part: Part) -> list[Target]:
-        return [target_of(self._derivation, case, part) for case in self._derivation.cases]
+        return targets_of(self._derivation, part)
+
+    def _judged(self, claim: Claim) -> Verdict:
+        return judged(self._derivation, claim)
 
     @property
     def _limits(self) -> methods.Limits:

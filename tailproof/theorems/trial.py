@@ -9,7 +9,6 @@ import sympy as sp
 
 from tailproof.core.display import Result, TableColumns, View
 from tailproof.core.errors import InputError
-from tailproof.core.types import Flags, Floats
 from tailproof.derivations.symbols import rho
 from tailproof.derivations.theorems.laws import knows_second_order
 from tailproof.derivations.theorems.nodes import beta, gamma
@@ -17,10 +16,7 @@ from tailproof.derivations.theorems.tails import second_order
 from tailproof.theorems.derivation import Derivation
 from tailproof.theorems.estimates import Estimates, estimates_on, interval_of
 from tailproof.theorems.populations import Population
-from tailproof.theorems.samples import Observed
-
-_VALUES_AT_ONCE = 100_000
-_SPARE_RANKS = 1.5  # times those that the limit uses
+from tailproof.theorems.simulating import batches, mean_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,23 +61,12 @@ class TheoremTrial(Result):
 def _simulated(
     derivation: Derivation, population: Population, size: float, replicates: int, random: np.random.Generator
 ) -> Estimates:
-    """Return the estimates where A(n/k) has this size. A large sample's top lies at the times of a Poisson process."""
-    k = population.k
-    depth = min(math.ceil(_SPARE_RANKS * max(population.case.reach(population.point), 1) * k) + 10, int(population.n))
+    """Return the estimates where A(n/k) has this size."""
     parameters = {symbol: population.point[symbol] for symbol in derivation.definition.parameters}
-    if knows_second_order(population.definition):
+    if knows_second_order(derivation.definition.expression):
         parameters[beta] = population.beta(size)
-    parts = []
-    at_once = max(1, _VALUES_AT_ONCE // depth)
-    for first in range(0, replicates, at_once):
-        times = random.exponential(size=(min(at_once, replicates - first), depth)).cumsum(axis=1).T
-        sample = Observed(population.quantile(np.log(k / times), np.array(size)), k, population.n)
-        parts.append(estimates_on(derivation, sample, parameters))
-    return Estimates.joined(parts)
-
-
-def _mean(values: Floats | Flags) -> tuple[float, float]:
-    return float(values.mean()), float(values.std(ddof=1) / math.sqrt(len(values)))
+    drawn = batches(population, replicates, [size], random)
+    return Estimates.joined(estimates_on(derivation, sample, parameters) for (sample,) in drawn)
 
 
 def trial_of(
@@ -101,7 +86,7 @@ def trial_of(
         raise InputError(
             "at the rate sqrt(k) A(n/k) no sample of a usual size is near the limit; rely on the differences"
         )
-    population = Population(derivation.definition.expression, case, point, m, n)
+    population = Population(derivation.problem, case, {**case.point, **point}, m, n)
     limit, unit, variance, bias = map(population.value, (case.law.limit, case.law.unit, *case.law.finite))
     # This much second order moves the estimate by a standard error at most, so that its own square does not show.
     size = math.sqrt(variance / m) / max(abs(bias), math.sqrt(variance) / population.index_scale)
@@ -109,13 +94,16 @@ def trial_of(
     errors, biased_errors = ((found.value[~np.isnan(found.value)] - limit) / unit for found in (plain, biased))
     if min(len(errors), len(biased_errors)) < replicates / 2:
         raise InputError("most samples gave no estimate; raise m")
-    (centre, centre_error), (biased_centre, biased_error) = _mean(errors), _mean(biased_errors)
+    (centre, centre_error), (biased_centre, biased_error) = mean_of(errors), mean_of(biased_errors)
     low, high = interval_of(case.law.is_relative, plain.value, plain.standard_error, level)
     is_covered = (low <= limit) & (limit <= high)
     found = {
-        "variance": _mean(m * (errors - centre) ** 2),
-        "bias": ((biased_centre - centre) / size, math.hypot(centre_error, biased_error) / size),
-        "coverage": _mean(is_covered[~np.isnan(plain.value)]),
+        "variance": mean_of(m * (errors - centre) ** 2),
+        "bias": (
+            (biased_centre - centre) / size - population.target_slope() / unit,
+            math.hypot(centre_error, biased_error) / size,
+        ),
+        "coverage": mean_of(is_covered[~np.isnan(plain.value)]),
     }
     return TheoremTrial(
         name,

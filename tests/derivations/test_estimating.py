@@ -149,7 +149,7 @@ def test_a_wrong_closed_form_is_never_returned(monkeypatch):
     )
     law = estimating_law(L - eta)
     assert law.numerical and "did not confirm" in law.notes[0] and float(law.bias[0].subs(AT)) == pytest.approx(-0.125)
-    monkeypatch.setattr(means.pareto, "expectation", lambda *_: eta + sp.Rational(1, 10_000))
+    monkeypatch.setattr(means, "closed_mean", lambda *_: (eta + sp.Rational(1, 10_000), ()))
     assert float(expectation(L).subs(AT)) == pytest.approx(0.5)
 
 

@@ -76,6 +76,9 @@ class Quantity:
     conventions: Sequence[Sequence[Convention]] = ()
     accuracy: float = 0.0
     precision: float = 0.0
+    # For a formula in general functions: with explicit ones put in, and in a form in which equals look equal.
+    explicit: Callable[[sp.Expr], sp.Expr] = sp.S
+    canonical: Callable[[sp.Expr], sp.Expr] = sp.S
 
     @property
     def expression(self) -> sp.Expr:

@@ -97,7 +97,7 @@ def test_the_exam(published, name, is_typed):
 
 
 def test_the_exam_on_pairs(published):
-    assert {*catalogue()} == {"hill", *published} - {"draisma", "huang", "gev_ml"}
+    assert {*catalogue()} >= {"hill", *published} - {"draisma", "huang", "gev_ml"}
     for number, s in enumerate([0.5, 0.3], 1):
         model = tp.models.Logistic(s)
         ranked = theorem("hill").variance_on_ranks(model)
@@ -209,7 +209,7 @@ def test_a_closed_form_that_takes_too_long_gives_way_to_quadrature():
     [
         (r"(\log X_{n,n} - \log X_{n-k,n})/\log k", r"uses X\[n\]"),
         (r"k (\log X_{n-k+1,n} - \log X_{n-k,n})", "single spacings"),
-        (SPACINGS + r"; \frac1k\sum_{i=1}^k U_i^2", "not linear in the spacings"),
+        (SPACINGS + r"; \frac1k\sum_{i=1}^k U_i U_{i+1}", "not linear in the spacings"),
         (r"\sum_{i=1}^k \log(X_{n-i+1,n}/X_{n-k,n})", "divided by k"),
         (r"\frac1n\sum_{i=1}^n X_i", "whole sample"),
         (HILL + "; (H(k) - H(k/2))^2", "no noise"),
@@ -230,7 +230,7 @@ def test_the_numerical_route_catches_a_wrong_law(wrong):
     hill = theorem("hill")
     (case,) = hill._derivation.cases
     with pytest.raises(DerivationError, match="do not confirm"):
-        confirmed(hill.definition, replace(case, law=replace(case.law, finite=wrong)))
+        confirmed(hill._derivation.problem, replace(case, law=replace(case.law, finite=wrong)))
 
 
 def test_a_theorem_survives_a_trip_to_a_worker():

@@ -1,0 +1,1 @@
+"""The limit processes: one for each kind of sample."""
