@@ -176,7 +176,7 @@ class DefinitionParser(OperatorParser):
         elif name == "R":
             slots, _ = self._scripts_of_datum()
             items = without_size([*slots.get("_", []), *slots.get("^", []), *slots.get("^(", [])])
-            if len(items) == 2 and len(items[1]) == 1 and (label := items[1][0].text) in ("X", "Y", "1", "2"):
+            if len(items) == 2 and len(items[1]) == 1 and (label := items[1][0].text.upper()) in ("X", "Y", "1", "2"):
                 column = self._column(label if label.isalpha() else f"X^({label})")
                 return n + 1 - RowRank(self._read(items[0]), column)
         self._cursor = start

@@ -30,7 +30,7 @@ class Use:
     end: int
     arguments: dict[str, Tokens]
     as_written: int  # how many items are just as the naming has them
-    power: Tokens = ()  # one that stands before the subscript, as in U^2_i
+    power: Tokens = ()  # one that stands before another slot, as in U^2_i or A^2(k)
 
 
 def without_size(items: list[Tokens]) -> list[Tokens]:
@@ -50,10 +50,10 @@ def _use_of(naming: Naming, tokens: Sequence[Token], start: int) -> Use | None:
     power: Tokens = ()
     while (slot := slot_at(tokens, end)) is not None and slot[0] not in given:
         kind, items, after = slot
-        following = slot_at(tokens, after) if kind == "^" and "_" in naming.slots.keys() - given.keys() else None
+        following = slot_at(tokens, after) if kind == "^" else None
         if kind in naming.slots:
             given[kind] = items
-        elif following is not None and following[0] == "_":
+        elif following is not None and following[0] in naming.slots.keys() - given.keys():
             power = items[0]
         elif (kind, items) != ("^(", [SAMPLE_SIZE]):
             break

@@ -8,7 +8,7 @@ import sympy as sp
 from tailproof.derivations.algebra.nodes import Node
 from tailproof.derivations.errors import DerivationError
 from tailproof.derivations.symbols import n
-from tailproof.derivations.theorems.nodes import COLUMNS, ROW_RANKS, RowSum, total
+from tailproof.derivations.theorems.nodes import COLUMNS, ROW_RANKS, Order, RowSum, total
 
 
 class RowValue(Node):
@@ -54,6 +54,10 @@ def summed(body: sp.Expr, index: sp.Symbol, low: sp.Expr, high: sp.Expr) -> sp.E
         return RowSum(of_one_row(body, index))
     if (low, high) == (1, n):
         body = _with_ranks(body, index, (index, index))
+    ranks = [part.args[0] for part in body.atoms(Order, RowValue) if index in part.args[0].free_symbols]
+    if ranks and all(rank.diff(index) == -1 for rank in ranks):
+        # The index runs towards the top, so it is turned about.
+        body = body.xreplace({index: low + high - index})
     return total(body, index, low, high)
 
 

@@ -49,6 +49,8 @@ _LAYOUT = {
     rf"\\(tiny|scriptsize|footnotesize|small|normalsize|[lL]arge|enspace|thinspace|hfill|allowbreak){_END}": " ",
     rf"{_TEXT}[\s~\\]*(and|with|where|or|for)[\s~\\]*\}}": r" \1 ",
     rf"{_TEXT}[\s~\\,]*(for (all|any|each|every|some)|if|when|as)[\s~\\]*\}}|\\forall{_END}": " for ",
+    rf"{_TEXT}\s*([,.;]?)\s*\}}": r" \1 ",
+    r"(\\[lr]?vert|\|)\s*[A-Za-z]\s*(\\[lr]?vert|\|)\s*_": " X_",  # the sizes of the values are the data
     rf"{_NEW_ROW}|\\q?quad{_END}": "\n",
     r"\\(math(bbm|bb|bf|ds|cal|rm|sf)|bm|boldsymbol|textbf|bf) *(\{ *[1I] *\}|[1I])|𝟙|1(\\!)+1": " I",
     r"\{\s*I\s*\}": " I",
@@ -82,8 +84,8 @@ _SPELLINGS = {
     # A range such as "j = 1, 2", "i = 1, ..., k" or "k in {1, 2}" only says where a definition is meant.
     r"\\(dots[bc]?|[lc]dots)|\.\.\.": "…",
     r"([,;\n]|\bfor\b)[^,;\n=]*\\(in|to|rightarrow)(?![A-Za-z])[^\n;]*": "",
-    r"([,;\n]|\bfor\b)[\s\u2060]*(for)?\s*\(?\s*\w+\s*=\s*\d+(\s*,\s*(\d+(?=\s*([,;\n]|\.?\s*$))|…))+(?<=[\d…])"
-    r"((?<=…)\s*,?[^,;\n]*)?": "",
+    r"([,;\n]|\bfor\b)[\s\u2060]*(for)?\s*\(?\s*\w+\s*=\s*\d+(\s*,\s*(\d+(?=\s*(\)?\s*[,;\n]|\)?\.?\s*$))|…))+(?<=[\d…])"
+    r"((?<=…)\s*,?[^,;\n]*|\s*\))?": "",
     r"\bfor\b": ",",
 }
 _TOKEN = re.compile(

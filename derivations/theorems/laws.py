@@ -115,7 +115,8 @@ class _Derivation:
         if order != 0 or self._reference.value(limit.order) < 0:
             lowest = min(order, limit.order, key=self._reference.value)
             raise Cancelled(
-                f"the estimator or its error is of the order {k**-lowest}; check that each sum is divided by k"
+                f"the estimator or its error is of the order {k**-lowest}; check that each sum is divided by k, and "
+                "leave out a factor sqrt(k)"
             )
         return Linear(limit.coefficient(0), weights)
 
