@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tailproof.asymptotics.generated.laws import dutang_unit
 from tailproof.asymptotics.methods import LIMITS, AnyMethod, Formula, OwnMethod, checked_method, limits_of, name_of
 from tailproof.core import checks
-from tailproof.core.display import Result, TableColumns, View, plotter
+from tailproof.core.display import Result, TableColumns, View, plotter, show
 from tailproof.core.docstrings import documented
 from tailproof.core.errors import InputError
 from tailproof.core.options import ALPHA, FIXED_RHO, LEVEL, METHOD
@@ -19,6 +20,7 @@ from tailproof.core.types import Counts, Flags, Floats, Values
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MOST_LISTED = 8
 _LARGEST_ALPHA_SEARCHED = 100.0
 
 
@@ -62,7 +64,10 @@ class AsymptoticLaw(Result):
 
     def _view(self) -> View:
         title = f"Limit law of sqrt(m) ({self.method} estimate - truth); bias per unit of lambda xi c^true_rho"
-        return View(title, table=self._table())
+        usual = np.ravel(self.bias[..., 0] / dutang_unit(self.eta)) + 0.0
+        values = ", ".join(map(show, usual[:_MOST_LISTED])) + ", ..." * (len(usual) > _MOST_LISTED)
+        note = f"per unit of sqrt(m) A(n/m), as compare and derive have it, bias_eta is {values}"
+        return View(title, table=self._table(), notes=[note])
 
     def _table(self) -> TableColumns:
         columns = {"eta": self.eta, "alpha": self.alpha, "rho": self.rho, "true_rho": self.true_rho}

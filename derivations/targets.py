@@ -9,6 +9,7 @@ from tailproof.derivations.papers import epd, epd_limits, eta_estimators, rankin
 from tailproof.derivations.symbols import a, alpha, delta, eta, log_z, n, r, rho, t, tau, true_rho, x
 from tailproof.derivations.text.codegen import Function
 from tailproof.derivations.theorems.closed_form import ClosedForm
+from tailproof.derivations.theorems.tails import dutang_unit
 
 LAWS: dict[str, Callable[[], ClosedForm]] = {
     "epd": epd_limits.law,
@@ -46,6 +47,7 @@ def _epd() -> list[Function]:
 def _laws() -> list[Function]:
     gap = "Of the robust estimate of log eta less the one at alpha = 0."
     functions = [Function("epd_gap_variance", (eta, alpha, rho), epd_limits.gap_variance(), gap)]
+    functions.append(Function("dutang_unit", (eta,), dutang_unit(eta), "A bias, over the same per unit of A(n/m)."))
     for method, derive in LAWS.items():
         law = derive()
         name = method.replace("-", "_")

@@ -11,6 +11,7 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike
 
+from tailproof.asymptotics.generated.laws import dutang_unit
 from tailproof.asymptotics.generated.thresholds import optimal_m
 from tailproof.asymptotics.methods import LIMITS, OwnMethod, limits_of, name_of
 from tailproof.core import checks
@@ -22,8 +23,6 @@ from tailproof.core.types import Flags, Floats, Integers
 from tailproof.derivations import symbols
 from tailproof.derivations.theorems import nodes
 from tailproof.derivations.theorems.restating import heavy_unit
-from tailproof.derivations.theorems.tails import dutang_unit
-from tailproof.theorems.derivation import on_arrays
 from tailproof.theorems.stating import theorem
 from tailproof.theorems.theorem import Theorem
 
@@ -167,7 +166,7 @@ def _of_method(method: Contender, grids: Mapping[str, Floats]) -> Iterator[_Entr
         def law(gamma: Floats, rho: Floats, options: tuple[float, float] = options) -> tuple[Floats, Floats, Floats]:
             return (
                 limits.variance(gamma, *options),
-                limits.bias(gamma, *options, rho)[0] / on_arrays(dutang_unit(nodes.gamma), {nodes.gamma: gamma}),
+                limits.bias(gamma, *options, rho)[0] / dutang_unit(gamma),
                 np.ones(()),
             )
 
@@ -281,6 +280,10 @@ def compare(
     contest = _Contest(_distinct(entries), n, checks.Range().number("beta", beta), is_heavy)
     found = contest.at(gammas, rhos)
     notes = [f"A(t) is {'gamma ' * is_heavy}beta t^rho with beta = {contest.beta:g}, and the data have no outliers"]
+    notes.append(
+        "the bias is per unit of sqrt(k) A(n/k)"
+        + "; asymptotics shows -gamma^2 times it, after Dutang et al." * is_heavy
+    )
     if found["is_capped"].any():
         notes.append("where k is capped at half the sample, a third order would set it, and the true error is larger")
     if np.isnan(found["mse"]).any():
