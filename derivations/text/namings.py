@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from tailproof.derivations.text.brackets import SAMPLE_SIZE, Slots, Tokens, names_in, slot_at
+from tailproof.derivations.text.brackets import SAMPLE_SIZE, Slots, Tokens, slot_at, slots_at
 from tailproof.derivations.text.tokens import Token
 
 
@@ -18,8 +18,16 @@ class Naming:
 
     def parameter_in(self, item: Tokens) -> str | None:
         """Return the item's name if the body varies with it. Otherwise it is a mere label."""
-        is_parameter = len(item) == 1 and item[0].text in ("k", "i", "j", *names_in(self.body))
-        return item[0].text if is_parameter and item[0].text != self.name else None
+        if len(item) != 1 or item[0].text == self.name:
+            return None
+        (token,) = item
+        uses = [after for after, each in enumerate(self.body, 1) if each == token and each.kind == "name"]
+        if token.text[0].isupper():  # as the M of a moment estimator, whose body has its own M_n
+            uses = [after for after in uses if not token.is_command and not self._has_subscript(after)]
+        return token.text if uses or token.text in ("k", "i", "j") else None
+
+    def _has_subscript(self, after: int) -> bool:
+        return bool(slots_at(self.body, after)[0].keys() - {"^"})
 
 
 @dataclass(frozen=True)

@@ -65,14 +65,10 @@ class Notation:
         indices = list(_indices(self.tokens, self._named))
         if any("n" in names_in(item) for items in indices for item in items):
             return
-        firsts = (item[0] for items in indices for item in items if len(item) > 2 and is_sign(item[1], "-", "+"))
-        ends = {name for _, ends in _ranges(self.tokens) for name in names_in(ends)}
-        sizes = {token.text for token in firsts if token.kind == "name"} - {
-            "k",
-            *(index for index, _ in _ranges(self.tokens)),
-        }
-        second_items = {items[-1][0].text for items in indices if len(items) == 2 and len(items[-1]) == 1}
-        sizes = sizes & second_items or sizes - ends
+        running = {index for index, _ in _ranges(self.tokens)}
+        differences = (item for items in indices for item in items if len(item) > 2 and is_sign(item[1], "-"))
+        sizes = {item[0].text for item in differences if item[0].kind == "name" and {*names_in(item[2:])} - running}
+        sizes -= {"k", *running}
         if len(sizes) == 1 and "n" not in names_in(self.tokens):
             self._rename(sizes.pop(), "n")
 

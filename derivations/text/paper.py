@@ -9,6 +9,7 @@ from functools import cached_property
 
 from tailproof.derivations.errors import DerivationError
 from tailproof.derivations.text.brackets import Tokens, names_in, slots_at
+from tailproof.derivations.text.grammar import CONSTANTS
 from tailproof.derivations.text.macros import expanded, split_macros
 from tailproof.derivations.text.namings import Naming, best_use
 from tailproof.derivations.text.notation import is_data_letter
@@ -122,7 +123,7 @@ class Paper:
             is_parameter = (name.islower() and len(name) == 1 or name in LETTERS) and not slots_at(tokens, after)[0]
             if (
                 token.kind != "name"
-                or name in _NEVER_LOOKED_UP | (WORDS - LETTERS)
+                or name in _NEVER_LOOKED_UP | (WORDS - {*LETTERS, *CONSTANTS})
                 or is_parameter
                 or best_use(known, tokens, after)
             ):

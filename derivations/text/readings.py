@@ -191,7 +191,9 @@ def readings_of(text: str, values: Mapping[str, sp.Expr], sample: SampleKind | N
         candidates += [read(frozenset(wide))[0][0] for wide in combinations(open_choices, size)]
     if wider := frozenset(parser.choices) - {*open_choices}:
         words = "with each quotient after a log inside that log"
-        resorts.append(replace(read(wider)[0][0].remarking(f"it is read {words}"), words=words))
+        resorts += [
+            replace(each.remarking(f"it is read {words}"), words=each.words or words) for each in read(wider)[0]
+        ]
     if parser.counts_from_top and not parser.counts_from_n and not first.takes_pairs:
         resorts += _lower_tails(first)
     return Readings(tuple({each.expression: each for each in candidates}.values()), tuple(resorts))

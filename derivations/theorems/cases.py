@@ -117,17 +117,24 @@ class Case:
         formula = tail_copula.shown(formula, self.process.copula)
         return neat(formula) if isinstance(formula, sp.Expr) else formula
 
+    def value(self, formula: sp.Expr, values: Values) -> float:
+        """Return one of the law's formulas in floating point, for the tail copula that was stated."""
+        point = {**self.point, **values}
+        if isinstance(self.process, Pairs) and self.process.copula is not None:
+            point[joint_rho] = value_at(self.process.copula.rho, point)
+        return value_at(formula, point)
+
     def shown(self, name: str, formula: sp.Expr) -> sp.Expr:
         """Return one of the law's formulas as users get it: right at its removable singularities, or numerical."""
-        formula = self.stated(formula)
-        if formula.has(*SHOWN.values()):
-            return formula
-        if not is_numerical(formula):
-            return continuous(formula)
-        symbols = tuple(sp.ordered(formula.free_symbols))
+        stated = self.stated(formula)
+        if stated.has(*SHOWN.values()):
+            return stated
+        if not is_numerical(stated):
+            return continuous(stated)
+        symbols = tuple(sp.ordered(stated.free_symbols))
 
         def compute(*values: Any) -> float:
-            return value_at(formula, dict(zip(symbols, map(float, values), strict=True)))
+            return self.value(formula, dict(zip(symbols, map(float, values), strict=True)))
 
         return numerical(name, symbols, compute)
 

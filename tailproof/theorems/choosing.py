@@ -112,7 +112,11 @@ def alternatives(derivation: Derivation) -> Iterator[Alternative]:
     if suited := in_weibull(definition, problem, seconds):
         yield Alternative("in the domain weibull", suited, is_equal=True)
     for other in _derived(derivation.others, seconds)[0]:
-        yield Alternative(other.definition.words, other, is_equal=True)
+        is_equal = (
+            other.definition.sample != definition.sample or other.cases[0].law.limit == derivation.cases[0].law.limit
+        )
+        if not _is_negative(other):
+            yield Alternative(other.definition.words, other, is_equal)
     if problem.domain != "all":
         with suppress(DerivationError):
             other = in_other_domain(derivation)

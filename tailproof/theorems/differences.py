@@ -19,6 +19,7 @@ Code: TypeAlias = Callable[[Ideal, Floats], Floats]  # the estimates, for each c
 
 _DEGREES = np.arange(1, 4)
 _BLOCK = 1.0  # in log rank
+_FINER = np.array([0.4, 1.5])  # more edges below the last rank, where most of the noise is
 _STEP = 1e-3
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
@@ -34,6 +35,7 @@ def _block_edges(ranks: set[float], k: float, n: float) -> Floats:
     """Return log(rank / k) at the ranks where the slopes may bend, and at even steps from 1 to beyond the last."""
     marks = np.log([rank / k for rank in ranks if k**0.5 < rank < n / 2] + [1.0])
     steps = np.arange(marks.max() + 2 * _BLOCK, -np.log(k), -_BLOCK)
+    steps = np.r_[steps, marks.max() - _FINER]
     steps = steps[np.abs(steps[:, None] - marks).min(axis=1) > 0.2]
     edges = np.sort(np.r_[-np.log(k), marks, steps])
     return edges[np.r_[True, np.diff(edges) > 1e-4]]

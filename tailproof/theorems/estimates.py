@@ -65,7 +65,7 @@ def _point(sample: Observed, parameters: Mapping[sp.Symbol, float]) -> dict[sp.S
     """Return what a law may depend on, besides the first column's tail. Pairs give their own tail copula."""
     point: dict[sp.Symbol, Any] = {rho: _ANY_RHO, **parameters, k: sample.k, n: sample.n}
     if isinstance(sample, ObservedPairs):
-        by_sample = zip(*(ranks.T for ranks in sample.ranks), strict=True)
+        by_sample = zip(*(np.where(ranks < sample.n, ranks, np.inf).T for ranks in sample.ranks), strict=True)
         point[dependence] = np.array(
             [Spectral.of_ranks(first, second, sample.k) for first, second in by_sample], dtype=object
         )

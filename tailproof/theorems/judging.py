@@ -39,10 +39,8 @@ def _not_derived(derivation: Derivation) -> str | None:
     return None
 
 
-def judged(derivation: Derivation, claim: Claim) -> Verdict:
-    verdict = claim.against(partial(targets_of, derivation))
-    if verdict.verdict == "holds" or (verdict.verdict == "undecided" and SUITS_WEIBULL not in derivation.notes):
-        return verdict
+def _elsewhere(derivation: Derivation, claim: Claim) -> Verdict | None:
+    """Return the best verdict under another reading, unless the claim differs under each."""
     undecided = None
     for words, other, is_equal in alternatives(derivation):
         with suppress(DerivationError):  # the claim may hold a symbol that this reading lacks
@@ -51,8 +49,20 @@ def judged(derivation: Derivation, claim: Claim) -> Verdict:
                 return qualified(found, words, "holds" if is_equal else "undecided")
             if found.verdict == "undecided":
                 undecided = undecided or qualified(found, words)
-    if undecided is not None and verdict.verdict == "differs":
-        return undecided
+    return undecided
+
+
+def judged(derivation: Derivation, claim: Claim) -> Verdict:
+    try:
+        verdict = claim.against(partial(targets_of, derivation))
+    except DerivationError:
+        if derivation.others and (found := _elsewhere(derivation, claim)):
+            return found
+        raise
+    if verdict.verdict == "holds" or (verdict.verdict == "undecided" and SUITS_WEIBULL not in derivation.notes):
+        return verdict
+    if (found := _elsewhere(derivation, claim)) and (found.verdict == "holds" or verdict.verdict == "differs"):
+        return found
     if (cause := _not_derived(derivation)) is not None:
         return _with_reason(verdict, cause, is_decided=False)
     case = derivation.cases[0]

@@ -8,6 +8,7 @@ import sympy as sp
 
 from tailproof.core import checks
 from tailproof.core.errors import InputError
+from tailproof.derivations.algebra.floats import is_numerical
 from tailproof.derivations.errors import DerivationError
 from tailproof.derivations.symbols import rho
 from tailproof.derivations.theorems.cases import Case
@@ -58,7 +59,12 @@ def _in_case(derivation: Derivation, case: Case, point: Mapping[sp.Symbol, float
     for part in found:
         formula = None if getattr(case.law, part) is None else case.stated(getattr(case.law, part))
         if formula is not None and formula.free_symbols <= point.keys() and not formula.has(*SHOWN.values()):
-            found[part] = float(on_arrays(formula, {gamma: _ANY_INDEX, **point}))
+            values = {gamma: _ANY_INDEX, **point}
+            found[part] = (
+                case.value(getattr(case.law, part), values)
+                if is_numerical(formula)
+                else float(on_arrays(formula, values))
+            )
     return found
 
 

@@ -11,6 +11,7 @@ import sympy as sp
 
 from tailproof.core.types import Flags, Floats
 from tailproof.derivations.theorems.nodes import Root, Total
+from tailproof.derivations.theorems.processes.pairs import margin_shares
 from tailproof.theorems.differences import Measured
 from tailproof.theorems.evaluating import is_nested
 from tailproof.theorems.populations import Population
@@ -42,6 +43,11 @@ def batches(
         yield population.drawn(min(max(at_once, 1), samples - first), second_orders, random)
 
 
+def _uses_values(population: Population) -> bool:
+    """Whether the margins' second order enters, which must be small beside gamma."""
+    return not population.is_pairs or sp.S(population.case.law.bias or 0).has(*margin_shares)
+
+
 def _estimates(population: Population, samples: int, sizes: Sequence[float], random: np.random.Generator) -> Floats:
     """Return a row for each A(n/k), without the samples that give no estimate."""
     parts = [
@@ -58,7 +64,7 @@ def simulated(population: Population, seed: int) -> tuple[Measured, Measured] | 
     definition = population.problem.definition
     cost = population.rows_drawn * (_COST_OF_A_ROOT if definition.has(Root) or has_nested_sums(definition) else 1)
     samples = max(_VALUES_IN_ALL // cost, _FEWEST_SAMPLES)
-    size = _SECOND_ORDER * (1 if population.is_pairs else population.index_scale)
+    size = _SECOND_ORDER * (population.index_scale if _uses_values(population) else 1)
     plain, moved = _estimates(population, int(_SHARE_FOR_BIAS * samples), (0.0, size), random)
     estimates = np.r_[plain, _estimates(population, samples - len(plain), (0.0,), random)[0]]
     if len(plain) < 0.9 * _SHARE_FOR_BIAS * samples:

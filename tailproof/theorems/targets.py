@@ -44,7 +44,9 @@ def _by_own_code(derivation: Derivation, case: Case, part: Part, quantity: Quant
         if case.law.finite[0] == case.law.variance and not is_simulated(case):
             return found
         # The code ran at a finite distance, or at the simulation's own point, so it confirms the law in proportion.
-        ours = value_at(quantity.explicit(case.stated(getattr(case.law, part))), point)
+        formula = getattr(case.law, part)
+        is_general = case.stated(formula).has(*SHOWN.values())
+        ours = value_at(quantity.explicit(case.stated(formula)), point) if is_general else case.value(formula, point)
         return ours + (found - derived) * abs(ours) / (
             abs(derived) + abs(ours) * is_simulated(case) * (part == "bias") or 1
         )

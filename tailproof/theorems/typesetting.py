@@ -8,11 +8,11 @@ import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
 from tailproof import __version__
-from tailproof.derivations.algebra.floats import value_at
+from tailproof.derivations.algebra.floats import is_numerical, value_at
 from tailproof.derivations.symbols import n
 from tailproof.derivations.text.statements import ESTIMATE
 from tailproof.derivations.theorems.cases import Case
-from tailproof.derivations.theorems.nodes import gamma, k
+from tailproof.derivations.theorems.nodes import COLUMN_LETTERS, gamma, k
 from tailproof.derivations.theorems.processes.tail_copula import SHOWN
 from tailproof.derivations.theorems.tails import level, second_level, second_order, spread
 from tailproof.theorems import writing
@@ -30,12 +30,15 @@ _PREAMBLE = r"""\documentclass{article}
 \begin{document}"""
 _SIGNS = {sign: "\\" + sign for sign in "&%$#_{}"} | {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}"}
 _IN_WORDS = {
-    **{name: f"$\\{name}$" for name in ("gamma", "rho", "lambda", "alpha", "beta")},
-    **{"sqrt(k)": r"$\sqrt{k}$", "G^2": "$G^2$", "-log t": r"$-\log t$", "<=": r"$\le$"},
+    **{"G^2": "$G^2$", "-log t": r"$-\log t$", "<=": r"$\le$"},
     **{**_SIGNS, "<": "$<$", ">": "$>$", '"': "''"},
 }
+_SYMBOL_IN_WORDS = re.compile(
+    r"(sqrt\(k\)|[AaU]\(n/k\)|\b(?:gamma|rho|lambda|alpha|beta|kappa|mu|R)(?:_[12j])?\b|\b[kn]\b)"
+)
 _IN_CODE = {sign: rf"\char{ord(sign)}{{}}" for sign in (*_SIGNS, "-")} | {"'": r"\textquotesingle{}", "\n": " "}
 _LAMBDA = sp.Symbol("lambda")
+_LONGEST_IN_LINE = 300  # characters of a mean and a variance that stand within the statement
 _NAMES_OF_THE_INDEX = (r"\xi", r"\eta", r"\theta")
 
 
@@ -48,21 +51,25 @@ class _Printer(LatexPrinter):
 
     def __init__(self, derivation: Derivation) -> None:
         letters = derivation.definition.letters
-        symbols = (k, n, *derivation.definition.parameters, *sp.symbols("X Y Z"))
-        names = {
-            symbol: f"{{{letters[symbol.name]}}}" if "^" in letters[symbol.name] else letters[symbol.name]
-            for symbol in symbols
-            if symbol.name in letters
-        }
-        self.estimate = letters.get(
-            ESTIMATE, r"\hat{\gamma}" if derivation.cases[0].law.limit == gamma else r"\hat{\theta}"
-        )
+        symbols = (k, n, *derivation.definition.parameters, *sp.symbols(COLUMN_LETTERS))
+        names = {symbol: letters[symbol.name] for symbol in symbols if symbol.name in letters}
+        names |= {symbol: f"{{{name}}}" for symbol, name in names.items() if "^" in name}
+        is_of_gamma = derivation.cases[0].law.limit == gamma
+        self.estimate = letters.get(ESTIMATE, r"\hat{\gamma}" if is_of_gamma else r"\hat{\theta}")
         own = re.search(r"\\[a-z]+(?=\})", self.estimate)
-        if derivation.cases[0].law.limit == gamma and own and own[0] in _NAMES_OF_THE_INDEX:
+        if is_of_gamma and own and own[0] in _NAMES_OF_THE_INDEX:
             names[gamma] = own[0]
         ratio = f"({names.get(n, 'n')}/{names.get(k, 'k')})"
         names |= {size: size.name.replace("(n/k)", ratio) for size in (level, second_level, spread, second_order)}
+        self._by_name = {str(part): part for part in (*names, writing.ROOT_OF_K)}
         super().__init__({"symbol_names": names})
+
+    def words(self, text: str) -> str:
+        """Return a sentence, with the symbols in it typeset."""
+        parts = _SYMBOL_IN_WORDS.split(text)
+        parts[::2] = map(_escaped, parts[::2])
+        parts[1::2] = (f"${self.doprint(self._by_name.get(name, sp.Symbol(name)))}$" for name in parts[1::2])
+        return "".join(parts)
 
     def _as_ordered_terms(self, expr: sp.Expr, order: Any = None) -> list[sp.Expr]:
         terms = super()._as_ordered_terms(expr, order)
@@ -71,23 +78,15 @@ class _Printer(LatexPrinter):
 
 def _with_positive_factors(formula: sp.Expr, case: Case) -> sp.Expr:
     """Return a product in which each sum is positive at the case's point, as 1 - rho is."""
-    sign, factors = 1, []
-    for factor in sp.Mul.make_args(formula):
+    number, rest = formula.as_coeff_Mul()
+    factors = []
+    for factor in sp.Mul.make_args(rest):
         base, power = factor.as_base_exp()
-        is_plain = (
-            base.is_Add
-            and power.is_Integer
-            and base.free_symbols <= case.point.keys()
-            and not base.has(*SHOWN.values())
-        )
-        if is_plain and value_at(base, case.point) < 0:
-            sign, factor = sign * (-1) ** power, sp.Pow(-base, power)
-        factors.append(factor)
-    number, rest = (
-        sp.Mul(sign, *(each for each in factors if each.is_Rational)),
-        [each for each in factors if not each.is_Rational],
-    )
-    return sp.Mul(*[number] * (number != 1), *rest, evaluate=False) if rest else number
+        is_known = base.free_symbols <= case.point.keys() and not base.has(*SHOWN.values())
+        is_negative = base.is_Add and power.is_Integer and is_known and value_at(base, case.point) < 0
+        number *= (-1) ** power if is_negative else 1
+        factors.append(sp.Pow(-base, power) if is_negative else factor)
+    return sp.Mul(*(factor for factor in (number, *factors) if factor != 1), evaluate=False)
 
 
 def _display(text: str) -> str:
@@ -95,6 +94,7 @@ def _display(text: str) -> str:
 
 
 def _convergence(case: Case, printer: _Printer) -> str:
+    """Return the display of the limit law. A long mean and variance follow it, each in a display of its own."""
     law = case.law
 
     def typeset(formula: sp.Expr, factor: sp.Expr = sp.S.One) -> str:
@@ -108,10 +108,14 @@ def _convergence(case: Case, printer: _Printer) -> str:
         error = rf"\frac{{{printer.estimate}}}{{{limit}}} - 1"
     elif law.unit != 1:
         error = rf"\frac{{{error}}}{{{typeset(law.unit)}}}"
-    bias = None if law.bias is None else case.stated(law.bias)
-    mean = r"\mu" if bias is None else "0" if bias == 0 else typeset(law.bias, _LAMBDA)
+    mean = r"\mu" if law.bias is None else typeset(law.bias, _LAMBDA)
+    variance = typeset(law.variance)
     rate = printer.doprint(writing.rate_of(law))
-    return rf"{rate} \left({error}\right) \xrightarrow{{d}} \mathcal{{N}}\left({mean},\ {typeset(law.variance)}\right)"
+    opening = rf"{rate} \left({error}\right) \xrightarrow{{d}} \mathcal{{N}}"
+    if len(mean + variance) <= _LONGEST_IN_LINE and not is_numerical(law.variance):
+        return _display(rf"{opening}\left({mean},\ {variance}\right)")
+    parts = (_display(rf"\{name} = {text}") for name, text in (("mu", mean), ("sigma^2", variance)) if text != r"\mu")
+    return "\n".join([_display(rf"{opening}(\mu, \sigma^2),"), "where", *parts])
 
 
 def _statement(derivation: Derivation, printer: _Printer) -> Iterator[str]:
@@ -122,17 +126,16 @@ def _statement(derivation: Derivation, printer: _Printer) -> Iterator[str]:
         yield "where" + "\n".join(_display(line.latex(printer)) for line in others)
     second = rf"\sqrt{{{count}}}\,{printer.doprint(second_order)}"
     growth = r"\infty" if derivation.cases[0].law.bias is None else r"\lambda"
-    assumed = writing.assumed(derivation)
-    yield _escaped(assumed.words) + "\n".join(_display(line.latex(printer)) for line in assumed.lines)
+    yield _passage(writing.assumed(derivation), printer)
     yield rf"Suppose that ${count} \to \infty$, ${count}/{size} \to 0$ and ${second} \to {growth}$."
     for case in derivation.cases:
-        conditions = ", ".join(f"${printer.doprint(condition)}$" for condition in case.all_conditions)
-        yield (f"For {conditions}," if conditions else "Then") + _display(_convergence(case, printer))
+        conditions = ", ".join(f"${printer.doprint(condition)}$" for condition in writing.conditions_of(case))
+        yield (f"For {conditions}," if conditions else "Then") + _convergence(case, printer)
         yield from (_passage(each, printer) for each in writing.of_shifts(case))
 
 
 def _passage(passage: writing.Passage, printer: _Printer) -> str:
-    return "\n".join([_escaped(passage.words), *(_display(line.latex(printer)) for line in passage.lines)])
+    return "\n".join([printer.words(passage.words), *(_display(line.latex(printer)) for line in passage.lines)])
 
 
 def as_latex(title: str, derivation: Derivation, command: str) -> str:

@@ -10,6 +10,7 @@ import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
 from tailproof.core.text import printable
+from tailproof.derivations.algebra.conditions import Condition
 from tailproof.derivations.algebra.floats import is_numerical
 from tailproof.derivations.symbols import rho, x as _x, y as _y
 from tailproof.derivations.theorems.cases import Case
@@ -34,7 +35,7 @@ from tailproof.derivations.theorems.tails import ANY, ANY_POSITIVE, relative_ran
 from tailproof.theorems.confirming import is_simulated
 from tailproof.theorems.derivation import Derivation
 
-_LONGEST_SHOWN = 150  # operations, in a formula that holds an integral
+_LONGEST_SHOWN = 400  # operations, in a formula that holds an integral
 _RELATIONS = {"=": "=", "~": r"\sim", "->": r"\to"}
 _U, _a, _A, _W = map(sp.Function, "UaAW")
 ROOT_OF_K = sp.sqrt(k)
@@ -48,7 +49,10 @@ def is_too_long(formula: sp.Basic) -> bool:
 
 
 def typeset(formula: sp.Basic, printer: LatexPrinter) -> str:
-    return rf"\text{{{_BY_QUADRATURE}}}" if is_too_long(formula) else printer.doprint(formula)
+    if is_too_long(formula):
+        return rf"\text{{{_BY_QUADRATURE}}}"
+    text = printer.doprint(formula)
+    return text.removeprefix(r"\left[").removesuffix(r"\right]") if isinstance(formula, Total | RowSum) else text
 
 
 @dataclass(frozen=True)
@@ -115,7 +119,7 @@ def _names(definition: sp.Expr) -> dict[sp.Expr, sp.Symbol]:
     """Name each sum of a definition that has several, so that it can be read."""
     statistics = outermost(definition, (Total, RowSum, Root, Order))
     sums = [part for part in statistics if not isinstance(part, Order)]
-    totals = [part for part in sums if not isinstance(part, Root)]
+    totals = sorted((part for part in sums if not isinstance(part, Root)), key=lambda part: len(str(part)))
     return {total: sp.Symbol(f"S_{number}") for number, total in enumerate(totals, 1)} if len(sums) > 1 else {}
 
 
@@ -185,14 +189,19 @@ def of_shifts(case: Case) -> Iterator[Passage]:
         yield Passage(words, [Line("shift", law.shift)])
 
 
+def conditions_of(case: Case) -> tuple[Condition, ...]:
+    """A law on ranks alone needs nothing of gamma."""
+    is_on_ranks = isinstance(case.process, Pairs) and not sp.Tuple(case.law.limit, case.law.variance).has(gamma)
+    return case.all_conditions[is_on_ranks:]
+
+
 def _statement(case: Case, has_target: bool) -> Iterator[Passage]:
     law = case.law
     centre = sp.Symbol("target" if has_target else "limit")
     error = sp.Symbol("estimate") - centre
     scaled = error / (centre if law.is_relative else law.unit)
-    is_on_ranks = isinstance(case.process, Pairs) and not sp.Tuple(law.limit, law.variance).has(gamma)
-    conditions = " and ".join(map(str, case.all_conditions[is_on_ranks:]))
-    where = f"For {conditions or ('any margins' if is_on_ranks else 'any gamma')}"
+    everywhere = "any margins" if isinstance(case.process, Pairs) else "any gamma"
+    where = f"For {' and '.join(map(str, conditions_of(case))) or everywhere}"
     mean = "a mean that needs a third order" if law.bias is None else "the mean lambda times the bias"
     growth = "grows, slowly enough" if law.bias is None else "tends to lambda"
     lines = [Line("limit", law.limit), Line("rate", rate_of(law)), Line("variance", law.variance)]

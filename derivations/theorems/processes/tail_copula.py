@@ -3,8 +3,9 @@
 A law is derived for a general R. Homogeneity leaves functions of one ratio, so that equal values look equal.
 """
 
+import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Protocol
 
 import sympy as sp
@@ -19,6 +20,7 @@ dependence = sp.Symbol("dependence", positive=True)  # its value is a Dependence
 joint_rho = sp.Symbol("rho_L", negative=True)  # M is homogeneous of the order 1 - joint_rho
 # As results show them, and as a claim may use them.
 SHOWN = {name: sp.Function(name, real=True) for name in ("R", "R_1", "R_2", "M")}
+_FEW_DIGITS = 3
 
 
 class Dependence(Protocol):
@@ -94,7 +96,23 @@ class TailCopula:
         return found if self.second_order is None else found | {"M": self.second_order}
 
     def section(self, name: str, ratio: float) -> float:
-        return value_at(self.formulas[name], {x: ratio, y: 1.0})
+        formula = self.formulas[name]
+        lost_digits = abs(math.log10(ratio))
+        if lost_digits < _FEW_DIGITS or not _subtracts(formula):
+            return value_at(formula, {x: ratio, y: 1.0})
+        return _precisely(formula, ratio, 20 + 2 * math.ceil(lost_digits))
+
+
+@lru_cache(maxsize=64)
+def _subtracts(formula: sp.Expr) -> bool:
+    return any(term.could_extract_minus_sign() for part in formula.atoms(sp.Add) for term in part.args)
+
+
+@lru_cache(maxsize=8192)
+def _precisely(formula: sp.Expr, ratio: float, digits: int) -> float:
+    """Near an axis a formula such as x + y - L is a small difference of large terms."""
+    value = formula.xreplace({x: sp.Float(ratio, digits), y: sp.S.One}).evalf(digits)
+    return float(value) if value.is_real else math.nan
 
 
 def _slope(function: sp.Expr, side: sp.Symbol) -> sp.Expr:
