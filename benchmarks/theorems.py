@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, special
 
-from tailproof import TailproofWarning, symbolic
+from tailproof import TailproofWarning, models, symbolic
 
 ROWS = 5000
 SAMPLES = 400
@@ -52,6 +52,43 @@ TAILS = {
 }
 
 
+def common_cause(rows, rng):
+    """Each column is a shared Pareto loss plus one of its own."""
+    shared, *own = np.random.default_rng(rng).random((3, rows)) ** -0.25
+    return np.column_stack([shared + each for each in own])
+
+
+def with_pareto_margins(model):
+    return lambda rows, rng: (1 - model.sample(rows, rng=rng)) ** -0.25
+
+
+PAIRS = {
+    "logistic(0.5)": with_pareto_margins(models.Logistic(0.5)),
+    "asymmetric logistic": with_pareto_margins(models.AsymmetricLogistic(0.4, 0.9, 0.6)),
+    "Student(3, 0.5)": with_pareto_margins(models.Student(3, 0.5)),
+    "a common cause": common_cause,
+}
+OF_PAIRS = {"chi": {}, "tail_copula": {"x": 2, "y": 1}, "mes": {}, "hill_difference": {}}
+MANY = 400  # times the rows and m, for the value in the population
+
+
+def pair_coverages():
+    """The truth is each estimator's value in the population at the same level, so that only the noise is judged."""
+    rows = {}
+    for title, draw in PAIRS.items():
+        population = draw(MANY * ROWS, SAMPLES)
+        samples = [draw(ROWS, seed) for seed in range(SAMPLES)]
+        rows[title] = {}
+        for name, values in OF_PAIRS.items():
+            theorem = symbolic.theorem(name)
+            truth = theorem.fit(population, MANY * MS[0], **values).value
+            fits = [theorem.fit(sample, MS[0], **values) for sample in samples]
+            low, high = np.transpose([tuple(fit.confidence_interval()) for fit in fits])
+            spread = np.median([fit.standard_error for fit in fits]) / np.std([fit.value for fit in fits])
+            rows[title][name] = f"{100 * np.mean((low <= truth) & (truth <= high)):.0f}% ({spread:.2f})"
+    return pd.DataFrame(rows).T
+
+
 def seconds_of(work):
     start = time.perf_counter()
     work()
@@ -61,7 +98,7 @@ def seconds_of(work):
 def timings():
     reference = seconds_of(lambda: symbolic.estimating_law(*symbolic.weighted_moments()))
     seconds = pd.Series({name: seconds_of(lambda name=name: symbolic.theorem(name)) for name in symbolic.catalogue()})
-    errors = [symbolic.theorem(name)._derivation.error for name in seconds.index]
+    errors = [symbolic.theorem(name)._derivation.finding.error for name in seconds.index]
     return pd.DataFrame({"seconds": seconds, "over_estimating_law": seconds / reference, "error": errors})
 
 
@@ -83,3 +120,4 @@ if __name__ == "__main__":
     table = timings()
     print(table.to_string(float_format="{:.2g}".format), table.median().to_string(), sep="\n")
     print(f"Coverage in %, at m = {MS[0]} / {MS[1]}\n{coverages().to_string()}")
+    print(f"Pairs: coverage, and the standard error over the true spread\n{pair_coverages().to_string()}")

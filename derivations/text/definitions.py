@@ -7,7 +7,7 @@ import sympy as sp
 
 from tailproof.derivations.algebra.shared_parts import derivative
 from tailproof.derivations.errors import DerivationError
-from tailproof.derivations.symbols import alpha, n, rho
+from tailproof.derivations.symbols import alpha, n, rho, x, y
 from tailproof.derivations.text.brackets import SAMPLE_SIZE, Slots, Tokens, is_sign, names_in, slot_at
 from tailproof.derivations.text.grammar import CONSTANTS, FUNCTION_LETTERS, FUNCTIONS
 from tailproof.derivations.text.namings import Naming, Use, best_use, without_size
@@ -75,10 +75,9 @@ class DefinitionParser(OperatorParser):
         self._statements = statements
         self._is_target = is_target
         self._open: list[Naming] = []
-        undefined = statements.names() - {naming.name for naming in statements.namings}
-        self._may_be_pairs = (
-            bool({"rank", "R"} & undefined) or sum(map(is_data_letter, undefined)) > 1 or len(columns) > 1
-        )
+        self._plain: set[Naming] = set()  # those known to make no column of pairs
+        if "rank" in statements.names():  # what is read as positive now need not be rebuilt for pairs
+            self._symbols = {"x": x, "y": y, **self._symbols}
         self.columns = list(columns)
         self.made_column = ""  # the letter of a column that is made from the two
         self.counts_from_top = False
@@ -219,7 +218,7 @@ class DefinitionParser(OperatorParser):
             name for item in use.naming.slots.get("_", use.naming.slots.get("(", [])) for name in names_in(item)
         )
         name = next((name for name in subscripts if name in values and name != "k"), None)
-        if name is None or values[name] in self._rows or not self._may_be_pairs:
+        if name is None or values[name] in self._rows or use.naming in self._plain:
             return None
         row = sp.Dummy(positive=True)
         self._rows.add(row)
@@ -228,6 +227,7 @@ class DefinitionParser(OperatorParser):
         finally:
             self._rows.discard(row)
         if not is_of_pairs(body, row):
+            self._plain.add(use.naming)
             return None
         self.made_column = use.naming.name
         return Sorted(_from_top(values[name]), of_one_row(body, row))

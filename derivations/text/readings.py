@@ -90,7 +90,7 @@ def _parsed(
         parser = DefinitionParser(statements, values, wide, columns)
         with refusing_unreal():
             expression = from_the_top(parser.formula())
-        if len(parser.columns) < 2 or columns:
+        if parser.columns == sorted(parser.columns):
             return expression, parser
         columns = sorted(parser.columns)
 

@@ -92,7 +92,8 @@ def _require_law_under_copula(case: Case) -> None:
 @lru_cache(maxsize=64)
 @exclusive
 def _derivation(request: _Request) -> Derivation:
-    derivation = chosen(*finish_within(PARSING_SECONDS, request.posed, "reading the definition"), request.seconds)
+    for_reading = PARSING_SECONDS * max(request.seconds / SECONDS, 1)
+    derivation = chosen(*finish_within(for_reading, request.posed, "reading the definition"), request.seconds)
     if request.copula is not None:
         _require_law_under_copula(derivation.cases[0])
     return derivation
