@@ -74,6 +74,12 @@ def test_the_folders_of_estimators_import_one_way():
         assert not later, module
 
 
+def test_the_algebra_knows_no_statistics():
+    later = tuple(f"tailproof.derivations.{folder}" for folder in ("theorems", "papers", "models", "audit", "printed"))
+    members = [module for module in MODULES if module.startswith("tailproof.derivations.algebra")]
+    assert members and not [name for module in members for name in imports_of(module) if name.startswith(later)]
+
+
 def test_there_is_no_import_cycle():
     graph = {module: {name for name in imports_of(module) if name in MODULES} for module in MODULES}
     assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(MODULES)

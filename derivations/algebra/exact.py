@@ -173,7 +173,8 @@ def tidy_powers(expression: sp.Expr) -> sp.Expr:
         return expression
     if positive := {symbol: sp.Dummy(positive=True) for symbol in sp.ordered(_must_be_positive(expression))}:
         return tidy_powers(expression.xreplace(positive)).xreplace({new: old for old, new in positive.items()})
-    opened = sp.expand_log(sp.expand_func(expression)).replace(sp.exp, exp_as_power)
+    opened = sp.expand_func(expression) if expression.has(sp.gamma, sp.uppergamma) else expression
+    opened = opened.xreplace({part: sp.expand_log(part) for part in opened.atoms(sp.log)}).replace(sp.exp, exp_as_power)
     fraction = _without_whole_roots(_canonical(_by_primes(opened)))
     if any(power.args[1].is_Rational for power in fraction.atoms(_Power)):
         fraction = _without_whole_roots(lowest_terms(fraction))  # multiplying out makes more of them

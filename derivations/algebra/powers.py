@@ -109,18 +109,6 @@ def _exponential(exponent: _Terms) -> _Terms:
     return {_shape(power, sp.S.Zero): sp.exp(neat(exponent.get(_CONSTANT, sp.S.Zero)))}
 
 
-def _antiderivative(order: sp.Expr, rate: sp.Expr, at: sp.Expr) -> sp.Expr:
-    """Return that of w^order exp(-rate w) in w. For a positive rate it is the one that vanishes at infinity."""
-    if at == sp.oo:
-        return sp.S.Zero
-    if rate == 0:
-        return at ** (order + 1) / (order + 1)
-    if not (order.is_Integer and order >= 0):
-        return -sp.uppergamma(order + 1, rate * at) / rate ** (order + 1)
-    free = sp.Dummy()
-    return (-1) ** (order + 1) * sp.diff(sp.exp(-free * at) / free, free, order).subs(free, rate)
-
-
 def _integral_up_to_one(shape: _Shape, low: sp.Expr, reference: Reference, finite_part: bool) -> sp.Expr:
     rate = sp.expand(shape.power + 1)
     if not finite_part or shape.order.is_Integer:
@@ -131,23 +119,23 @@ def _integral_up_to_one(shape: _Shape, low: sp.Expr, reference: Reference, finit
         reference.require_convergence(rate)
         return sp.gamma(shape.order + 1) / rate ** (shape.order + 1)
     depth = sp.expand_log(-sp.log(low))
+    order = shape.order
     if rate == 0:
-        return _antiderivative(shape.order, rate, depth)
-    if not shape.order.is_Integer:
-        if not rate.is_positive:
-            raise _NoPowers
-        return sp.gamma(shape.order + 1) / rate ** (shape.order + 1) + _antiderivative(shape.order, rate, depth)
-    free = sp.Dummy()
-    primitive = _antiderivative(shape.order, rate, free)
-    return primitive.xreplace({sp.exp(-rate * free): low**rate}).xreplace({free: depth}) - primitive.subs(free, 0)
+        return depth ** (order + 1) / (order + 1)
+    if order.is_Integer:  # the incomplete gamma function, written out
+        beyond = low**rate * sp.Add(*(sp.ff(order, j) * (rate * depth) ** (order - j) for j in range(order + 1)))
+    elif rate.is_positive:
+        beyond = sp.uppergamma(order + 1, rate * depth)
+    else:
+        raise _NoPowers
+    return (sp.gamma(order + 1) - beyond) / rate ** (order + 1)
 
 
 def _closed_integral(
     function: sp.Expr, t: sp.Symbol, low: sp.Expr, high: sp.Expr, reference: Reference, finite_part: bool
 ) -> sp.Expr:
-    share = sp.Dummy("t", positive=True)
     try:
-        terms = _terms(substituted(function, {t: high * share}), share, reference)
+        terms = _terms(function if high == 1 else substituted(function, {t: high * t}), t, reference)
     except _NoPowers:
         if high == 1 or not (1 - high).is_nonnegative:
             raise

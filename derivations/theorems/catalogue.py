@@ -104,11 +104,11 @@ CATALOGUE = {
         "= 1/k sum(h(Z(i))^alpha diff(log(h(Z(i))), delta), i, 1, k)",
     ),
     "exponential": Entry(
-        "Ghosh (2017): minimum density power divergence for exponential log excesses",
+        "Ghosh: minimum density power divergence for exponential log excesses",
         f"{_LOG_EXCESS}; {_EXPONENTIAL_SCORE}; solve eta: 1/k sum(psi(Y(i)/eta), i, 1, k) = 0",
     ),
     "regression": Entry(
-        "Ghosh (2017): minimum density power divergence for the exponential regression of log ratios of excesses",
+        "Ghosh: minimum density power divergence for the exponential regression of log ratios of excesses",
         "W(j) = j log((X[n-j+1] - X[n-k])/(X[n-j] - X[n-k])); theta(j) = eta/(1 - (j/(k + 1))^eta); "
         f"{_EXPONENTIAL_SCORE}; "
         "solve eta: 1/k sum(diff(theta(j), eta) theta(j)^(-1 - alpha) psi(W(j)/theta(j)), j, 1, k - 1) = 0",
@@ -119,7 +119,7 @@ CATALOGUE = {
         f"a = 2/5; r = -1; b = (a^-r + 1)^(-1/r); {_STDF}; L(a) - (L(b) - L(1))",
     ),
     "stdf_robust": Entry(
-        "Escobar-Bach, Goegebeur, Guillou and You (2017): the stdf from a robust extended Pareto fit",
+        "Escobar-Bach, Goegebeur, Guillou and You: the stdf from a robust extended Pareto fit",
         "alpha = 1/2; tau = 1; eta = 1; rho = -tau; "
         "T_i = min((n + 1)/(n + 1 - rank(X_i)), y/x * (n + 1)/(n + 1 - rank(Y_i))); Z(i) = T[n-i+1]/T[n-k]; "
         f"{_EPD}; solve delta: integral(h(z)^(1 + alpha) diff(log(h(z)), delta), z, 1, oo) "

@@ -37,13 +37,14 @@ Scope: TypeAlias = Mapping[sp.Expr, Any]
 Starts: TypeAlias = Callable[[Root], Sequence[Sequence[Floats]]]
 
 _MOST_TERMS = 200  # of an outer sum at once, when each holds a sum of its own
+_MOST_FACTORS = 4  # of a whole power that is multiplied out, which is far quicker
 _SHARES, _WEIGHTS = np.transpose(on_unit_interval(*np.linspace(-3.5, 3.5, 169, retstep=True)))
 _IS_AT_AN_END = np.minimum(_SHARES, _SHARES[::-1]) < 0.02
 _FUNCTIONS: dict[type, Callable[..., Floats]] = {
     **{getattr(sp, name): getattr(np, name) for name in ("exp", "log", "sin", "cos", "tan", "sinh", "cosh", "tanh")},
     **{getattr(sp, f"a{name}"): getattr(np, f"arc{name}") for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
     sp.Add: lambda *terms: reduce(np.add, terms),
-    sp.Pow: np.float_power,
+    sp.Pow: np.power,
 }
 
 
@@ -90,8 +91,11 @@ class _Run:
         parts = [self.value(part, scope) for part in expression.args]
         if isinstance(expression, Above):
             return np.heaviside(parts[0], isinstance(expression, AtLeast))
+        if expression.is_Pow and expression.exp.is_Integer and abs(expression.exp) <= _MOST_FACTORS:
+            product = reduce(np.multiply, [parts[0]] * abs(int(expression.exp)))
+            return product if expression.exp > 0 else 1 / product
         if expression.is_Mul:
-            product = reduce(np.multiply, parts)
+            product = reduce(np.multiply, sorted(parts, key=np.size))
             for factor, part in zip(expression.args, parts, strict=True):
                 if isinstance(factor, Above):  # what it switches off need not be a number
                     product = np.where(part == 0, 0.0, product)

@@ -28,7 +28,7 @@ class Spectral:
     def of_ranks(cls, first: Floats, second: Floats, k: float) -> Self:
         """Estimate it from ranks from the top, by the Euclidean likelihood of de Carvalho et al. (2013)."""
         sizes = 1 / first + 1 / second
-        is_extreme = sizes >= min(1 / k, np.median(sizes))
+        is_extreme = sizes >= 1 / k
         angles = 1 / first[is_extreme] / sizes[is_extreme]
         centred = angles - angles.mean()
         weights = np.maximum(1 - (angles.mean() - 0.5) * centred / (centred.var() or 1), 0)

@@ -74,7 +74,7 @@ def test_exported_functions_give_the_values(name):
     exec(export(found, "python"), names)
     for gamma in (-0.3, 0, 0.2):
         assert {part: names[part](gamma, -0.7) for part in ("variance", "bias")} == pytest.approx(found.at(gamma, -0.7))
-    assert "bias <- function(gamma, rho) {" in export(found, "r") and "**" not in export(found, "r")
+    assert "bias <- function(gamma, rho) {" in export(found, "r") and not re.search(r"\*\*|NaN_", export(found, "r"))
 
 
 def test_every_view_has_the_definition_and_the_steps():

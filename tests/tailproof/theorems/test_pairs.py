@@ -125,6 +125,9 @@ def test_on_data():
     chi = theorem("chi")
     assert chi.fit(pairs, 200).value == chi.fit((x, y), 200).value == pytest.approx((in_x & in_y).sum() / 200)
     assert chi.fit(pd.DataFrame(-pairs), 200, tail="lower").value == chi.fit(pairs, 200).value
+    assert chi.fit(pairs, 200).standard_error == pytest.approx(
+        np.sqrt(tp.stdf_variance(LOGISTIC, (1, 1), method="empirical") / 200), rel=0.1
+    )
     assert theorem("mes").fit(pairs, 200).value == pytest.approx(x[in_y].mean())
     hill = theorem("hill")
     assert theorem("hill_difference").fit(pairs, 200).value == pytest.approx(
