@@ -44,6 +44,7 @@ tp.models.Frank("2")  # arg-type
 """
 
 
+@pytest.mark.slow
 def test_mypy_checks_a_program_outside_the_checkout(tmp_path):
     pytest.importorskip("mypy")
     (tmp_path / "program.py").write_text(PROGRAM)

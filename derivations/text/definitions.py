@@ -33,6 +33,8 @@ from tailproof.derivations.theorems.tails import second_order
 _SHARED = {"alpha": alpha, "rho": rho, "rhohat": rho, "beta": beta, "betahat": beta}
 _ACCENT = re.compile("(hat|tilde|bar|check|breve|prime)$")
 _COLUMN_NUMBERS = ((Token("number", "1"),), (Token("number", "2"),))
+_LABELS = ((Token("sign", "*"),), (Token("name", "X"),), (Token("name", "Y"),))
+_LABELS_IN_BRACKETS = (SAMPLE_SIZE, *_COLUMN_NUMBERS)
 _DISTRIBUTIONS = ("F", "G", "Fhat", "Ghat")
 
 
@@ -97,7 +99,8 @@ class DefinitionParser(OperatorParser):
             return value
         if name == "frac" or name in FUNCTIONS or (name in CONSTANTS and not is_sign(self._next, "_")):
             return super()._named(token)
-        if any(naming.name == name for naming in self._statements.namings) and not name.islower():
+        is_plain_letter = name.islower() and (len(name) == 1 or name in LETTERS)  # as k is, beside a k_1 = 2k
+        if any(naming.name == name for naming in self._statements.namings) and not is_plain_letter:
             raise DerivationError(f"{name} is used with other indices than in its definition; write them alike")
         for read in (self._of_population, self._rank, self._datum):
             if (value := read(name)) is not None:
@@ -130,8 +133,7 @@ class DefinitionParser(OperatorParser):
                 "the definition has two numbers of order statistics, and a theorem is for one; give the other as a "
                 "multiple of k, as in `k_1 = 2k`"
             )
-        is_estimate = name != letter and name not in _SHARED and not name.endswith("prime") and not name[-1].isdigit()
-        if is_called or is_estimate or (label and not is_labelled) or (len(letter) > 1 and letter not in LETTERS):
+        if is_called or (label and not is_labelled) or (len(letter) > 1 and letter not in LETTERS):
             raise DerivationError(f"{name[:30]} is not defined; add a statement such as `{name[:30]} = ...`")
         name += f"_{label[0].text}" if label else ""
         return self._symbols.get(name, parameter(name))
@@ -152,10 +154,7 @@ class DefinitionParser(OperatorParser):
         written: Tokens = ()
         while (slot := slot_at(self._tokens, self._cursor)) is not None and slot[0] not in slots:
             kind, items, end = slot
-            is_label = kind == "^(" and len(items) == 1 and items[0] in (SAMPLE_SIZE, *_COLUMN_NUMBERS)
-            is_label |= (
-                items == [(Token("sign", "*"),)] or names_in(items[0])[:1] in (["X"], ["Y"]) and len(items[0]) == 1
-            )
+            is_label = len(items) == 1 and (items[0] in _LABELS or (kind == "^(" and items[0] in _LABELS_IN_BRACKETS))
             if kind == "(" or ("_" in slots and not is_label):
                 break
             written = tuple(self._tokens[self._cursor : end]) if kind == "_" else written

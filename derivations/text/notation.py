@@ -110,11 +110,8 @@ class Notation:
             self.tokens = _renamed(self.tokens, "k", _SPARE_INDEX)
         counts -= running
         if "k" not in names_in(self.tokens):
-            count = (
-                "m"
-                if "m" in names_in(self.tokens) and "m" not in {*self._named, *running}
-                else min(counts, default="k")
-            )
+            has_m = "m" in {*names_in(self.tokens)} - {*self._named, *running}
+            count = "m" if has_m else min(counts, default="k")
             if self._multiplies_the_size(count):
                 self.share = count
             elif count == "m" or len(counts) == 1:

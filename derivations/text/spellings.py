@@ -122,7 +122,8 @@ def _tokens(text: str) -> Iterator[Token]:
     text = _CASES.sub(_cases, text)
     for pattern, replacement in _LAYOUT.items():
         text = re.sub(pattern, replacement, text)
-    text = in_ascii(text)
+    # Long runs of blanks would make the searches below very slow.
+    text = re.sub(r"\s+", lambda blanks: "\n" if "\n" in blanks[0] else " ", in_ascii(text))
     for pattern, replacement in _SPELLINGS.items():
         text = re.sub(pattern, replacement, text)
     for found in matches_in(text, _TOKEN):

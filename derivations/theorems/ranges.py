@@ -128,16 +128,13 @@ class Explorer(Generic[Outcome]):
                 yield point
 
     def _first_points(self) -> Iterator[Values]:
-        count = len(self._parameters)
-        every_sign = sorted(product(*map(signs_of, self._parameters[:8])), key=lambda signs: signs.count(-1))
-        for number, signs in enumerate(every_sign):
-            for turn, index in product(
-                range(len(_USUAL_SIZES) if count else 1), self._tail.trial_indices[: 1 if number else None]
-            ):
+        """Yield points with each parameter positive if it may be, and then with other signs."""
+        turns = range(len(_USUAL_SIZES) if self._parameters else 1)
+        for number, signs in enumerate(product(*map(signs_of, self._parameters))):
+            for turn, index in product(turns, self._tail.trial_indices[: 1 if number else None]):
                 point = {**self._fixed, self._tail.index: index}
-                for order, symbol in enumerate(self._parameters):
-                    size = _USUAL_SIZES[(turn + order) % len(_USUAL_SIZES)] * (1 + order / 97)
-                    point[symbol] = size * (*signs, signs_of(symbol)[0])[min(order, len(signs))]
+                for order, (symbol, sign) in enumerate(zip(self._parameters, signs, strict=True)):
+                    point[symbol] = sign * _USUAL_SIZES[(turn + order) % len(_USUAL_SIZES)] * (1 + order / 97)
                 if all(holds(assumption, point) for assumption in self._assumptions):
                     yield point
                 else:

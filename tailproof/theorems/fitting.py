@@ -199,7 +199,8 @@ def _warn_of_top(derivation: Derivation, values: Floats, m: int, notes: Notes) -
 def sample_of(derivation: Derivation, x: Any, tail: object, nan_policy: NanPolicy) -> RankedSample:
     """Check and rank the data. A column that the definition makes from pairs may also be given as it is."""
     definition = derivation.definition
-    is_table = isinstance(x, dict | tuple) or np.ndim(x) == 2 and np.shape(x)[1] > 1
+    shape = x.shape if hasattr(x, "shape") else np.shape(np.array(x, dtype=object)) if isinstance(x, list) else ()
+    is_table = isinstance(x, dict | tuple) or (len(shape) == 2 and shape[1] > 1)
     if not definition.takes_pairs or (definition.sample == "independent" and not is_table):
         return column_sample(x, tail, None, nan_policy)
     if not is_table:

@@ -78,7 +78,7 @@ def test_the_definition_as_understood_reads_back_as_itself(name):
         (f"H(k) = {HILL}; H(1 - n/k)", "write \\* for a product"),
         ("X[n-k] + Y[n-k] + Z[n-k]", "one column or for pairs"),
         ("X[n-k_1]/X[n-k]", "two numbers of order statistics"),
-        ("a_", "ends too early"),
+        ("2 a_", "ends too early"),
         ("X[n - X[n-k]]", "depends on the data"),
         ("solve a, b: a = X[n-k]", "1 equations for 2 unknowns"),
         ("X[n-k]; X[n-2k]", "two statements"),
@@ -113,3 +113,7 @@ def test_any_text_gives_a_definition_or_a_refusal(text):
         assert isinstance(read(text), sp.Expr)
     except DerivationError as error:
         assert ";" in str(error) and "\n" not in str(error)
+
+
+def test_long_runs_of_blanks_are_harmless():
+    assert read("X[n-k]," + "\n" * 1900 + " " * 1900 + "k > 1") == read("X[n-k]")

@@ -49,6 +49,7 @@ def test_committed_code_equals_a_fresh_lambdification(name):
             np.testing.assert_allclose(found, expected, rtol=1e-9, atol=1e-11, err_msg=function.name)
 
 
+@pytest.mark.slow
 def test_displayed_formulas_are_current():
     point = {"eta": 0.6, "alpha": 0.4, "rho": -1.3, "rho_0": -0.7}
     for method, named in targets.displayed_formulas().items():

@@ -154,6 +154,7 @@ def test_a_columns_level_for_years_is_its_return_level(dated):
     assert dated.contour(years=50).x.max() == pytest.approx(own, rel=0.02)
 
 
+@pytest.mark.slow
 def test_every_tangent_of_a_contour_is_passed_equally_rarely(fit):
     contour = fit.contour(probability=0.002)
     rows = fit.sample(1_000_000, rng=1).to_numpy()

@@ -45,6 +45,7 @@ def test_abandoned_workers_give_no_warning(recwarn):
     assert not recwarn
 
 
+@pytest.mark.slow
 def test_a_two_worker_dask_cluster_equals_the_serial_result(serial):
     from distributed import Client, LocalCluster
 

@@ -58,6 +58,7 @@ def test_a_margin_is_the_columns_own_fit(seasonal):
     assert chance == pytest.approx(alone.probability(threshold=own.value).value, 0.01)
 
 
+@pytest.mark.slow
 def test_every_answer_is_there_under_stated_conditions(seasonal):
     fit = seasonal.at(year=2015, month=[12, 1, 2])
     curve = fit.return_curve(years=10, gap="2d")

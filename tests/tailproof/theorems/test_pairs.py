@@ -101,6 +101,7 @@ def test_each_stdf_has_its_released_estimate(name, options):
     )
 
 
+@pytest.mark.slow
 def test_ranking_follows_from_the_process():
     on_ranks = theorem("hill", sample="pairs", tail_copula=LOGISTIC)
     assert on_ranks.limit == 1
@@ -118,6 +119,7 @@ def test_a_column_that_is_made_from_pairs_is_read_both_ways():
     assert found.fit(pairs, 100).value == pytest.approx(tp.tail_dependence(*pairs.T, method="hill", m=100).eta)
 
 
+@pytest.mark.slow
 def test_on_data():
     pairs = heavy_pairs(LOGISTIC, 4000, 0)
     x, y = pairs.T
@@ -171,6 +173,7 @@ def test_the_simulation_catches_a_law_that_forgets_the_ranks():
         ("1/n sum(X_i I(Y_i < Y[n-k]), i, 1, n)", {}, "whole sample"),
     ],
 )
+@pytest.mark.slow
 def test_what_is_refused(text, options, cause):
     with pytest.raises(DerivationError, match=cause):
         theorem(text, **options)

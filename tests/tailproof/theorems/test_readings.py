@@ -98,6 +98,7 @@ def test_indices_from_the_bottom_are_the_lower_tail():
         found.fit(-LOSSES, 200)
 
 
+@pytest.mark.slow
 def test_a_bias_is_that_about_the_target(more_laws):
     without = theorem(EXPECTILE).check(bias=OF_EXPECTILE)
     assert without.verdict == "differs" and "centred at" in without.reason
