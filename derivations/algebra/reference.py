@@ -66,6 +66,8 @@ class Reference:
     def is_zero(self, expression: sp.Expr) -> bool:
         if expression.is_Atom:
             return expression == 0
+        if isinstance(expression, sp.exp):  # however small, as the chance beyond a far cut is
+            return False
         if expression.is_Mul:
             return any(map(self.is_zero, expression.args))
         if expression.is_Pow:

@@ -240,16 +240,17 @@ def judge(reading: Reading, target: Quantity, name: str, seconds: float) -> Verd
         found = _compare(reading, target)
         return found, _convention(found, target) if any(each.is_beyond_rounding for each in found) else ()
 
-    def equals(derived: sp.Expr) -> bool:
-        forms = dict.fromkeys(((claimed - derived).xreplace(target.ranges), target.canonical(claimed - derived)))
+    def equals(ours: sp.Expr) -> bool:
+        forms = dict.fromkeys(((claimed - ours).xreplace(target.ranges), target.canonical(claimed - ours)))
         proofs = (attempt(seconds, partial(reduces_to_zero, form))[0] for form in reversed(forms))
-        return claimed == derived or any(proofs)
+        return claimed == ours or any(proofs)
 
     with digits(DIGITS):
+        derived = target.expression  # deriving it is no part of the time that the formula may take
         compared, conventions = finish_within(max(seconds, SECONDS), compare, "evaluating it")
         shown = max(compared, key=lambda at: (at.is_beyond_rounding, at.is_apart, not mp.isnan(at.claimed)))
         definition = _definition(target, tuple(shown.point[symbol] for symbol in target.symbols))
-        is_exact = not (shown.is_apart or target.precision) and equals(target.expression)
+        is_exact = not (shown.is_apart or target.precision) and equals(derived)
         verdict, reason = _judged(shown, definition, target.accuracy, is_exact)
         convention = ", and ".join(each.name for each in conventions)
         if conventions and verdict == "differs":
@@ -264,7 +265,7 @@ def judge(reading: Reading, target: Quantity, name: str, seconds: float) -> Verd
         reason=reason,
         quantity=name,
         claimed=claimed,
-        derived=target.expression,
+        derived=derived,
         reduces_to_zero=is_exact,
         point={str(symbol): str(value) for symbol, value in shown.point.items()},
         claimed_value=values[0],

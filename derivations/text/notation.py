@@ -66,8 +66,13 @@ class Notation:
         if any("n" in names_in(item) for items in indices for item in items):
             return
         running = {index for index, _ in _ranges(self.tokens)}
-        differences = (item for items in indices for item in items if len(item) > 2 and is_sign(item[1], "-"))
-        sizes = {item[0].text for item in differences if item[0].kind == "name" and {*names_in(item[2:])} - running}
+        written = [*(item for items in indices for item in items), *(ends for _, ends in _ranges(self.tokens))]
+        differences = (item for item in written if len(item) > 2 and is_sign(item[1], "-"))
+        sizes = {
+            item[0].text
+            for item in differences
+            if item[0].kind == "name" and {*names_in(item[2:])} - running - {item[0].text}
+        }
         sizes -= {"k", *running}
         if len(sizes) == 1 and "n" not in names_in(self.tokens):
             self._rename(sizes.pop(), "n")

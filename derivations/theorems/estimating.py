@@ -158,8 +158,10 @@ def _matches(form: ClosedForm, point: Point, law: PointLaw) -> bool:
     sizes = [mp.sqrt(covariance[i, i]) for i in range(covariance.rows)]
     pairs = [(form.covariance[i, j], covariance[i, j], a * b) for i, a in enumerate(sizes) for j, b in enumerate(sizes)]
     pairs += zip(form.bias, bias, sizes, strict=True)
-    for place in _TRIAL_LOG_Z:
-        pairs += zip(form.influence.subs(log_z, place), law.influence(*as_numbers([place])), sizes, strict=True)
+    for log_excess in _TRIAL_LOG_Z:
+        pairs += zip(
+            form.influence.subs(log_z, log_excess), law.influence(*as_numbers([log_excess])), sizes, strict=True
+        )
     return hold_at(form.conditions, point) and all(agrees(formula, point, *value) for formula, *value in pairs)
 
 

@@ -189,9 +189,10 @@ class _Derivation:
         """Return what is left as k / n tends to 0. A power of it would be an extrapolation, which is not that limit."""
         parts = sp.Tuple(linear.limit, *linear.weights.values())
         if any(power.has(rows_per_k) and not power.exp.is_Integer for power in parts.atoms(sp.Pow, sp.exp)):
+            if self._tail.small == spread:
+                raise DerivationError("an estimator that extrapolates is derived only for gamma > 0; assume that")
             raise DerivationError(
-                "an estimator that extrapolates is derived only where gamma is above 0, and its error grows with the "
-                "log of the ratio; check its exponents, or assume gamma > 0"
+                "the estimator's error grows with a power of k/n, and not its log; check its exponents"
             )
         limit, *weights = parts.xreplace({rows_per_k: 1 / share_of_rows})
         in_share = Linear(limit, dict(zip(linear.weights, weights, strict=True)))

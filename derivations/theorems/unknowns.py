@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from itertools import product
+from itertools import islice, product
 from typing import TypeAlias
 
 import sympy as sp
@@ -21,7 +21,8 @@ Limits: TypeAlias = tuple[sp.Expr, ...]
 # The leading term of each equation, with these for the unknowns. One that cancels is 0.
 Equations: TypeAlias = Callable[[Limits], list[sp.Expr]]
 
-_MOST_STARTS = 12
+_MOST_COMPARED = 1500
+_MOST_STARTS = 8
 _MOST_ROUNDS = 4  # the pieces of a sum may change as the root is neared
 _ASIDE = 0.00137  # from a start or a root, so that nothing cancels by chance
 _NUDGE = 1e-3
@@ -124,9 +125,10 @@ def solved_limits(
 ) -> Limits:
     """Return the limit of each unknown. Newton's method starts from these sizes, those that fit best first."""
     search = _Search(names, equations, reference)
-    starts = list(product(sizes, repeat=len(names)))
+    starts = list(islice(product(sizes, repeat=len(names)), _MOST_COMPARED))
     failures = []
-    for first in starts[:_MOST_STARTS]:
+    # The pieces of a sum depend on where the equations are taken, so a few starts are tried for those too.
+    for first in starts[: len(sizes)]:
         try:
             near = search.near(first)
             for start in sorted(starts, key=lambda each: search.residual(near, each))[:_MOST_STARTS]:
@@ -134,12 +136,6 @@ def solved_limits(
                     return limits
         except NoLaw as error:
             failures.append(error)
-            continue
-        if not any(near):
-            break
-    if len(failures) == len(starts[:_MOST_STARTS]):
+    if len(failures) == len(sizes):
         raise failures[0]
-    raise BadPoint(
-        f"no limit of {' and '.join(map(str, names))} was found, as the equations have no simple root in the limit; "
-        "check them"
-    )
+    raise BadPoint(f"no limit of {' and '.join(map(str, names))} was found that solves the equations; check them")

@@ -204,10 +204,10 @@ def _distinct(entries: list[_Entry]) -> tuple[_Entry, ...]:
     """Number the entries that share a name."""
     names = [entry.name for entry in entries]
     return tuple(
-        _Entry(f"{entry.name} {names[: place + 1].count(entry.name)}", entry.law)
+        _Entry(f"{entry.name} {names[: index + 1].count(entry.name)}", entry.law)
         if names.count(entry.name) > 1
         else entry
-        for place, entry in enumerate(entries)
+        for index, entry in enumerate(entries)
     )
 
 

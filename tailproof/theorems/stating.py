@@ -15,7 +15,6 @@ from tailproof.core.docstrings import documented
 from tailproof.core.precision import exclusive
 from tailproof.derivations.algebra.deadline import SECONDS, checked_seconds, finish_within
 from tailproof.derivations.algebra.expressions import require_expression
-from tailproof.derivations.algebra.floats import value_at
 from tailproof.derivations.errors import DerivationError
 from tailproof.derivations.text.definitions import parameter
 from tailproof.derivations.text.macros import expanded, split_macros
@@ -73,11 +72,9 @@ class _Request:
 
 def _require_law_under_copula(case: Case) -> None:
     """A law for a general R may have no value, or no noise, for the one that was stated."""
-    variance = value_at(case.law.variance, case.point) if case.holds_at(case.point) else math.nan
-    if (
-        value_at(case.stated(case.law.unit), dict.fromkeys(case.law.unit.free_symbols, 1.0) | dict(case.point)) == 0
-        or abs(variance) < _NO_VARIANCE
-    ):
+    variance = case.value(case.law.variance, {}) if case.holds_at(case.point) else math.nan
+    unit = case.value(case.law.unit, dict.fromkeys(case.law.unit.free_symbols - case.point.keys(), 1.0))
+    if unit == 0 or abs(variance) < _NO_VARIANCE:
         raise DerivationError(
             "under this tail copula the estimator has no noise of the order 1/sqrt(k), as where the columns are "
             "asymptotically independent; use an estimator of eta"

@@ -47,9 +47,9 @@ def _by_own_code(derivation: Derivation, case: Case, part: Part, quantity: Quant
         formula = getattr(case.law, part)
         is_general = case.stated(formula).has(*SHOWN.values())
         ours = value_at(quantity.explicit(case.stated(formula)), point) if is_general else case.value(formula, point)
-        return ours + (found - derived) * abs(ours) / (
-            abs(derived) + abs(ours) * is_simulated(case) * (part == "bias") or 1
-        )
+        # A simulated bias may be near 0 at its own point, where a proportion would say nothing.
+        size = abs(derived) + (abs(ours) if is_simulated(case) and part == "bias" else 0)
+        return ours + (found - derived) * abs(ours) / (size or 1)
 
     return define
 

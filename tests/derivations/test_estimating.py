@@ -241,3 +241,8 @@ def test_a_law_checks_a_printed_formula_and_exports_itself():
     names = {}
     exec(export(law, "python"), names)
     assert names["variance"](eta=1, rho_0=-1) == pytest.approx(4 / 3)
+
+
+def test_the_chance_beyond_a_far_cut_is_not_taken_for_zero():
+    mean = expectation(sp.Max(L, 5))
+    assert reduces_to_zero(mean - 5 - eta * sp.exp(-5 / eta))
