@@ -67,11 +67,13 @@ class Notation:
             return
         running = {index for index, _ in _ranges(self.tokens)}
         written = [*(item for items in indices for item in items), *(ends for _, ends in _ranges(self.tokens))]
-        differences = (item for item in written if len(item) > 2 and is_sign(item[1], "-"))
+        differences = [item for item in written if len(item) > 2 and item[0].kind == "name" and is_sign(item[1], "-")]
+        # The size is what a count is taken from, as in N - k, or what an index also gives alone, as in X_{N-j,N}.
+        alone = {item[0].text for items in indices if len(items) == 2 for item in items if len(item) == 1}
         sizes = {
             item[0].text
             for item in differences
-            if item[0].kind == "name" and {*names_in(item[2:])} - running - {item[0].text}
+            if item[0].text in alone or {*names_in(item[2:])} - running - {item[0].text}
         }
         sizes -= {"k", *running}
         if len(sizes) == 1 and "n" not in names_in(self.tokens):
