@@ -25,15 +25,19 @@ def bound_of(condition: Condition) -> tuple[sp.Symbol, sp.Interval] | None:
     return symbol, sp.Interval(root, sp.oo, is_open) if slope > 0 else sp.Interval(-sp.oo, root, True, is_open)
 
 
+def allowed_ranges(conditions: Iterable[Condition]) -> dict[sp.Symbol, sp.Set]:
+    """The range that all the bounds on a single symbol leave it, for each symbol that has any."""
+    ranges: dict[sp.Symbol, sp.Set] = {}
+    for symbol, interval in filter(None, map(bound_of, conditions)):
+        ranges[symbol] = ranges.get(symbol, sp.S.Reals) & interval
+    return ranges
+
+
 def simplified(conditions: Iterable[Condition]) -> tuple[Condition, ...]:
     """With the bounds on each single symbol merged, and without what is always true."""
-    ranges: dict[sp.Symbol, sp.Set] = {}
-    kept = set()
-    for condition in conditions:
-        if (bound := bound_of(condition)) is None:
-            kept.add(condition)
-        else:
-            ranges[bound[0]] = ranges.get(bound[0], sp.S.Reals) & bound[1]
+    given = set(conditions)
+    kept = {condition for condition in given if bound_of(condition) is None}
+    ranges = allowed_ranges(given - kept)
     for symbol, allowed in ranges.items():
         if allowed.is_empty:
             return (sp.false,)

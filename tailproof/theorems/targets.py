@@ -9,7 +9,7 @@ from typing import Any
 
 import sympy as sp
 
-from tailproof.derivations.algebra.conditions import bound_of
+from tailproof.derivations.algebra.conditions import allowed_ranges
 from tailproof.derivations.algebra.floats import is_numerical, value_at
 from tailproof.derivations.algebra.points import ENOUGH_POINTS
 from tailproof.derivations.algebra.removable import plain
@@ -70,11 +70,8 @@ def _probes(
 
 def _ranges(case: Case) -> dict[sp.Symbol, sp.Expr]:
     """Return substitutions that cover each bounded symbol's range, and show SymPy its bounds."""
-    allowed: dict[sp.Symbol, sp.Set] = {}
-    for symbol, interval in filter(None, map(bound_of, case.all_conditions)):
-        allowed[symbol] = allowed.get(symbol, sp.S.Reals) & interval
     ranges = {}
-    for symbol, interval in allowed.items():
+    for symbol, interval in allowed_ranges(case.all_conditions).items():
         low, high, size = interval.inf, interval.sup, sp.Dummy(positive=True)
         is_two_sided = low.is_finite and high.is_finite
         ranges[symbol] = (
