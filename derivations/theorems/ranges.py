@@ -53,6 +53,11 @@ def signs_of(symbol: sp.Symbol) -> tuple[int, ...]:
     return (1,) if symbol.is_nonnegative else (-1,) if symbol.is_nonpositive else (1, -1)
 
 
+def _stretch(order: int) -> float:
+    """Return a factor of its own for each parameter, so that no two are equal."""
+    return 1 + order / 97
+
+
 def _about_bounds(symbol: sp.Symbol, conditions: Iterable[Condition]) -> list[float]:
     """Return a value between each two bounds that the conditions put on a symbol, and one beyond each end."""
     bounds = (bound[1] for bound in map(bound_of, conditions) if bound and bound[0] == symbol)
@@ -114,8 +119,7 @@ class Explorer(Generic[Outcome]):
         values = [*self._tail.trial_indices] if is_index else []
         values += [sign * size for sizes in (_USUAL_SIZES, _RARE_SIZES) for sign in signs for size in sizes]
         values += _about_bounds(symbol, (*self._assumptions, *self._seen))
-        # No two parameters are equal.
-        stretch = 1 + self._parameters.index(symbol) / 97 if symbol in self._parameters else 1
+        stretch = _stretch(self._parameters.index(symbol)) if symbol in self._parameters else 1
         return [value * stretch for value in values if (1 if value > 0 else -1) in signs]
 
     def _varied(self, base: Values, conditions: Iterable[Condition]) -> Iterator[Values]:
@@ -134,7 +138,7 @@ class Explorer(Generic[Outcome]):
             for turn, index in product(turns, self._tail.trial_indices[: 1 if number else None]):
                 point = {**self._fixed, self._tail.index: index}
                 for order, (symbol, sign) in enumerate(zip(self._parameters, signs, strict=True)):
-                    point[symbol] = sign * _USUAL_SIZES[(turn + order) % len(_USUAL_SIZES)] * (1 + order / 97)
+                    point[symbol] = sign * _USUAL_SIZES[(turn + order) % len(_USUAL_SIZES)] * _stretch(order)
                 if all(holds(assumption, point) for assumption in self._assumptions):
                     yield point
                 else:
