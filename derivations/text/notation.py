@@ -65,8 +65,9 @@ class Notation:
         indices = list(_indices(self.tokens, self._named))
         if any("n" in names_in(item) for items in indices for item in items):
             return
-        running = {index for index, _ in _ranges(self.tokens)}
-        written = [*(item for items in indices for item in items), *(ends for _, ends in _ranges(self.tokens))]
+        ranges = list(_ranges(self.tokens))
+        running = {index for index, _ in ranges}
+        written = [*(item for items in indices for item in items), *(ends for _, ends in ranges)]
         differences = [item for item in written if len(item) > 2 and item[0].kind == "name" and is_sign(item[1], "-")]
         # The size is what a count is taken from, as in N - k, or what an index also gives alone, as in X_{N-j,N}.
         alone = {item[0].text for items in indices if len(items) == 2 for item in items if len(item) == 1}
